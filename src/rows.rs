@@ -1,0 +1,66 @@
+//! How the effects see an image: rows of linear, premultiplied, interleaved `f32`.
+//!
+//! Rows are converted as they are needed, so an 8-bit photograph is never held whole in floats.
+
+/// The size of an image.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Shape {
+    /// Pixels in a row.
+    pub width_px: usize,
+    /// Rows.
+    pub height_px: usize,
+    /// 1 is grey, 2 grey and alpha, 3 RGB and 4 RGB and alpha.
+    pub channels: usize,
+}
+
+impl Shape {
+    /// An image of this size with this many channels.
+    pub const fn new(width_px: usize, height_px: usize, channels: usize) -> Self {
+        Self {
+            width_px,
+            height_px,
+            channels,
+        }
+    }
+
+    /// Whether the last channel is alpha.
+    pub const fn has_alpha(&self) -> bool {
+        self.channels == 2 || self.channels == 4
+    }
+}
+
+/// An image that an effect can read. Only this crate's types implement it.
+pub trait Source: ReadRows {}
+
+/// An image that an effect can write. Only this crate's types implement it.
+pub trait Target: WriteRows {}
+
+/// The private side of [`Source`].
+pub trait ReadRows: Sync {
+    /// The size of the image, and the channels that `read_row` hands out.
+    fn size(&self) -> Shape;
+
+    /// The `buffer.len() / channels` pixels that start at (`x`, `y`), all inside the image.
+    /// They come back in `buffer`, or borrowed from the image if they need no conversion.
+    fn read_row<'a>(&'a self, x: usize, y: usize, buffer: &'a mut [f32]) -> &'a [f32];
+}
+
+/// The private side of [`Target`].
+pub trait WriteRows {
+    /// The size of the image, and the channels that its writer takes.
+    fn size(&self) -> Shape;
+
+    /// A handle through which many threads write at once.
+    fn writer(&mut self) -> Box<dyn RowWriter + '_>;
+}
+
+/// Takes spans of rows in any order, from any thread.
+pub trait RowWriter: Sync {
+    /// Stores the `buffer.len() / channels` pixels that start at (`x`, `y`).
+    ///
+    /// `fill` is called once, with `buffer` or with the image's own memory, and sets every value.
+    /// Ripple can take alpha a little past 0 or 1: the writer clamps it, after it has used it to
+    /// undo the premultiplication.
+    fn write_row(&self, x: usize, y: usize, buffer: &mut [f32], fill: &mut dyn FnMut(&mut [f32]));
+}
