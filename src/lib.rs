@@ -4,6 +4,6 @@ mod rows;
 
 mod kernel;
 
-pub use kernel::{Component, Kernel};
+pub use kernel::{Component, Kernel, KernelError};
 
 pub use rows::{Shape, Source, Target};
