@@ -1,9 +1,13 @@
 //! Lens blur.
 
+#[allow(dead_code, reason = "each feature uses its own part")]
+mod atomic;
+mod pixels;
 mod rows;
 
 mod kernel;
 
 pub use kernel::{Component, Kernel, KernelError};
 
+pub use pixels::{Image, Pixels, PixelsMut, SampleType, Samples, ShapeError, Transfer};
 pub use rows::{Shape, Source, Target};
