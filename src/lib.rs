@@ -7,6 +7,9 @@ mod rows;
 
 mod kernel;
 
+#[cfg(feature = "design")]
+pub mod design;
+
 pub use kernel::{Component, Kernel, KernelError};
 
 pub use pixels::{Image, Pixels, PixelsMut, SampleType, Samples, ShapeError, Transfer};

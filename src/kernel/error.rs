@@ -38,6 +38,16 @@ pub enum KernelError {
         cause: std::io::Error,
     },
 
+    /// The file could not be written.
+    #[error("cannot write the kernel file {}: {cause}", path.display())]
+    #[non_exhaustive]
+    Write {
+        /// The file.
+        path: PathBuf,
+        /// What the operating system said.
+        cause: std::io::Error,
+    },
+
     /// The file was read, but holds no usable kernel.
     #[error("{}: {cause}", path.display())]
     #[non_exhaustive]

@@ -6,6 +6,7 @@ use serde::Deserialize;
 use serde_json::Value;
 
 use super::{Component, Kernel, KernelError};
+use crate::atomic;
 
 pub(super) const FORMAT: u64 = 1;
 pub(super) const MAX_BYTES: usize = 64 * 1024;
@@ -90,6 +91,19 @@ impl Kernel {
                 path: path.into(),
                 cause: Box::new(cause),
             })
+    }
+
+    /// Writes a kernel file, whole or not at all.
+    ///
+    /// # Errors
+    ///
+    /// If the file cannot be written.
+    pub fn save(&self, path: impl AsRef<Path>) -> Result<(), KernelError> {
+        let path = path.as_ref();
+        atomic::write(path, self.to_json().as_bytes()).map_err(|cause| KernelError::Write {
+            path: path.into(),
+            cause,
+        })
     }
 }
 

@@ -5,7 +5,7 @@ use std::{path::Path, sync::OnceLock};
 use super::{Kernel, KernelError};
 
 /// There is a `disc-N` for every count up to this.
-pub(super) const DISCS: usize = 6;
+pub(super) const DISCS: usize = 8;
 
 macro_rules! embed {
     ($($name:literal)*) => {
@@ -14,6 +14,9 @@ macro_rules! embed {
 }
 
 const FILES: &[(&str, &str)] = embed! {
+    "disc-1" "disc-2" "disc-3" "disc-4" "disc-5" "disc-6" "disc-7" "disc-8"
+    "flat-1" "flat-2" "flat-3" "flat-4" "flat-5" "flat-6" "flat-7" "flat-8"
+    "soap-bubble" "ring" "soft" "gaussian"
     "niemitalo-1" "niemitalo-2" "niemitalo-3" "niemitalo-4" "niemitalo-5" "niemitalo-6"
 };
 
@@ -22,7 +25,8 @@ static PARSED: [OnceLock<Kernel>; FILES.len()] = [const { OnceLock::new() }; FIL
 
 /// The presets' names, short enough for an error message.
 pub(super) fn summary() -> &'static str {
-    "niemitalo-1 to niemitalo-6"
+    "disc-1 to disc-8, flat-1 to flat-8, soap-bubble, ring, soft, gaussian, \
+     niemitalo-1 to niemitalo-6"
 }
 
 impl Kernel {
@@ -55,7 +59,7 @@ impl Kernel {
         if !(1..=DISCS).contains(&components) {
             return Err(KernelError::UnknownDisc { count: components });
         }
-        Self::preset(&format!("niemitalo-{components}"))
+        Self::preset(&format!("disc-{components}"))
     }
 
     /// The preset with this name or else the kernel file at this path, for text that a user typed.

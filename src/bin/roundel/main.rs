@@ -1,5 +1,9 @@
 //! The `roundel` command: parses, calls the library and reports.
 
+mod design;
+mod kernel;
+mod say;
+
 use std::process::ExitCode;
 
 use clap::{Parser, Subcommand};
@@ -14,6 +18,10 @@ struct Cli {
 
 #[derive(Subcommand)]
 enum Command {
+    /// List the kernel presets, or show one kernel's components and ripple
+    Kernel(kernel::Args),
+    /// Find the kernel for a disc or any other round profile
+    Design(design::Args),
     /// Print shell completions
     Completions {
         /// The shell to write them for
@@ -23,6 +31,8 @@ enum Command {
 
 fn run(command: Command) -> anyhow::Result<ExitCode> {
     match command {
+        Command::Kernel(args) => kernel::run(&args)?,
+        Command::Design(args) => design::run(&args)?,
         Command::Completions { shell } => {
             let mut cli = <Cli as clap::CommandFactory>::command();
             clap_complete::generate(shell, &mut cli, "roundel", &mut std::io::stdout());
