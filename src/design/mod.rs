@@ -19,6 +19,7 @@ mod plot;
 mod profile;
 mod qp;
 mod search;
+mod sheet;
 mod table;
 mod target;
 

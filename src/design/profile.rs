@@ -237,7 +237,7 @@ impl Profile {
         let support = self.support();
         // A table that has nearly faded out finishes doing so in the corners of the square.
         let is_faint = matches!(self.shape, Shape::Table(_)) && self.level(support) != 0.0;
-        let tail = is_faint.then_some((support, 1.1 * support));
+        let tail = is_faint.then_some((support, 1.04 * support));
         let hole = (self.shape == Shape::Ring).then(|| self.hole());
         self.hard_edge().or(tail).into_iter().chain(hole)
     }

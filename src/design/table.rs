@@ -35,56 +35,120 @@ pub(super) fn parse(bytes: &[u8]) -> Result<Vec<Row>, DesignError> {
         .replace(['\u{feff}', '\u{200b}', '\u{1a}'], "");
     let lines: Vec<(usize, &str)> = (1..)
         .zip(text.split(['\n', '\r']))
-        .filter(|(_, line)| !line.trim().is_empty() && !line.trim_start().starts_with('#'))
+        .filter(|(_, line)| !is_comment(line))
         .collect();
 
     let mut splitter = Splitter::detect(&lines);
-    let mut rows = Vec::new();
-    let mut brightness_first = false;
+    let mut header = None;
     let mut marks = DecimalMarks::default();
+    let mut rows = Vec::new();
+    // Above the data, a line with a number in it is a title if more words follow it. If the data
+    // follows, it was a damaged first row.
+    let mut doubt = None;
     for (line, text) in lines {
         let cells = splitter.cells(text);
-        let numbers: Vec<Option<f64>> = cells.iter().map(|cell| number(cell)).collect();
-        let is_numeric = |cell: &String| number(cell).is_some() || looks_like_a_number(cell);
-        match numbers[..] {
-            [] => {}
-            [Some(a), Some(b)] => {
-                cells.iter().for_each(|cell| marks.note(line, cell));
-                rows.push((line, if brightness_first { (b, a) } else { (a, b) }));
+        if cells.is_empty() {
+            continue;
+        }
+        let point = pick(&cells, header, splitter.separator).and_then(|[radius, brightness]| {
+            let point = (plain_number(radius)?, plain_number(brightness)?);
+            marks.note(line, radius);
+            marks.note(line, brightness);
+            Ok(point)
+        });
+        match point {
+            Ok(point) => rows.push((line, point)),
+            Err(problem) if !rows.is_empty() => {
+                doubt.get_or_insert((line, problem));
+                break;
             }
-            // Above the data, a line with any words at its start is a title or the header.
-            _ if rows.is_empty() && !is_numeric(&cells[0]) => {
-                if let [first, second] = &cells[..] {
-                    brightness_first = names_the_radius(second) && !names_the_radius(first);
-                }
-            }
-            [None] if rows.is_empty() && cells[0].contains(char::is_alphabetic) => {}
-            [_, _] => {
-                let cell = &cells[usize::from(numbers[0].is_some())];
-                let shown: String = cell.chars().take(40).collect();
-                let problem = format!("{shown:?} is not a plain number; correct or remove the row");
-                return refuse(line, problem);
-            }
-            [_] => {
-                return refuse(
-                    line,
-                    "there is one value; a row needs a radius and a brightness",
-                );
-            }
-            _ => {
-                let hint = if splitter.separator == b',' {
-                    "with decimal commas, put semicolons between the columns"
+            Err(problem) => {
+                let has = |test: fn(&str) -> bool| cells.iter().any(|cell| test(cell));
+                if has(names_the_radius) || !has(|cell| number(cell).is_some()) {
+                    header = Header::read(&cells).or(header);
+                    doubt = None;
                 } else {
-                    "remove the others"
-                };
-                let count = cells.len();
-                let problem = format!("there are {count} values, not a radius and a brightness");
-                return refuse(line, format!("{problem}; {hint}"));
+                    doubt.get_or_insert((line, problem));
+                }
             }
         }
     }
+    if let Some((line, problem)) = doubt {
+        return refuse(line, problem);
+    }
     marks.check()?;
     Ok(rows)
+}
+
+/// The space tells a comment from a spreadsheet's `#REF!`.
+fn is_comment(line: &str) -> bool {
+    matches!(line.split_whitespace().next(), None | Some("#"))
+}
+
+/// Where a header puts the two columns.
+#[derive(Clone, Copy)]
+struct Header {
+    radius: usize,
+    brightness: usize,
+    columns: usize,
+}
+
+impl Header {
+    fn read(cells: &[String]) -> Option<Self> {
+        let radius = cells.iter().position(|cell| names_the_radius(cell))?;
+        let others = (0..cells.len()).filter(|&at| at != radius && !cells[at].is_empty());
+        let mut others: Vec<usize> = others.collect();
+        if others.len() > 1 {
+            others.retain(|&at| starts_with_word(&cells[at], &["brightness", "intensity"]));
+        }
+        let [brightness] = others[..] else {
+            return None;
+        };
+        Some(Self {
+            radius,
+            brightness,
+            columns: cells.len(),
+        })
+    }
+}
+
+/// The cells of a row that hold the radius and the brightness.
+fn pick(cells: &[String], header: Option<Header>, separator: u8) -> Result<[&str; 2], String> {
+    // A heading may hold spaces, which would shift the columns after it.
+    let fits = |header: &Header| match separator {
+        b' ' => cells.len() == header.columns,
+        _ => cells.len() <= header.columns,
+    };
+    let filled = || {
+        cells
+            .iter()
+            .map(String::as_str)
+            .filter(|cell| !cell.is_empty())
+    };
+    let picked: Vec<&str> = match header.filter(fits) {
+        Some(header) => [header.radius, header.brightness]
+            .iter()
+            .filter_map(|&at| {
+                cells
+                    .get(at)
+                    .map(String::as_str)
+                    .filter(|cell| !cell.is_empty())
+            })
+            .collect(),
+        None if filled().skip(2).any(|cell| number(cell).is_some()) => {
+            let remedy = match separator {
+                b',' => "with decimal commas, put semicolons between the columns",
+                _ => "remove the others, or head two columns `radius` and `brightness`",
+            };
+            return Err(format!(
+                "there are more values than a radius and a brightness; {remedy}"
+            ));
+        }
+        None => filled().take(2).collect(),
+    };
+    picked
+        .try_into()
+        .map_err(|_| "a row needs both a radius and a brightness".into())
 }
 
 /// The points of a profile, with rising radii, or what makes them impossible.
@@ -190,15 +254,19 @@ impl Splitter {
         }
     }
 
-    /// The separator that gives the most rows of nothing but numbers.
+    /// The separator that cuts out the most numbers, and leaves the fewest digits elsewhere.
     fn detect(lines: &[(usize, &str)]) -> Self {
-        let score = |separator: &u8| {
+        let score = |separator: &u8| -> i32 {
             let mut splitter = Self::new(*separator);
-            let is_data = |line: &&(usize, &str)| {
-                let cells = splitter.cells(line.1);
-                cells.len() > 1 && cells.iter().all(|cell| looks_like_a_number(cell))
-            };
-            lines.iter().take(200).filter(is_data).count()
+            let cells = lines
+                .iter()
+                .rev()
+                .take(200)
+                .flat_map(|line| splitter.cells(line.1));
+            let is_damaged = |cell: &str| cell.contains(|c: char| c.is_ascii_digit());
+            cells
+                .map(|cell| number(&cell).map_or(-i32::from(is_damaged(&cell)), |_| 1))
+                .sum()
         };
         // Of equal scores, `max_by_key` keeps the last.
         Self::new(
@@ -210,22 +278,22 @@ impl Splitter {
         )
     }
 
-    /// The cells of a line that hold anything.
+    /// The cells of a line, up to the last that holds anything.
     fn cells(&mut self, line: &str) -> Vec<String> {
-        *self.reader.get_mut().get_mut() = line.trim().into();
+        *self.reader.get_mut().get_mut() = line.into();
         let mut record = csv::StringRecord::new();
         // Neither call can fail: the text is in memory, and is UTF-8 split at ASCII.
         let _ = self
             .reader
             .seek_raw(std::io::SeekFrom::Start(0), csv::Position::new());
         let _ = self.reader.read_record(&mut record);
-        let cells = record
+        let mut cells: Vec<String> = record
             .iter()
-            .map(|cell| cell.trim().trim_matches(['"', '\'']).trim());
+            .map(|cell| cell.trim().trim_matches(['"', '\'']).trim().to_owned())
+            .filter(|cell| self.separator != b' ' || !cell.is_empty())
+            .collect();
+        while cells.pop_if(|cell| cell.is_empty()).is_some() {}
         cells
-            .filter(|cell| !cell.is_empty())
-            .map(String::from)
-            .collect()
     }
 }
 
@@ -234,6 +302,8 @@ fn number(cell: &str) -> Option<f64> {
         Some(digits) => (digits.trim_end(), 100.0),
         None => (cell, 1.0),
     };
+    // A space that does not break can only be grouping thousands.
+    let digits = digits.replace(['\u{a0}', '\u{202f}'], "");
     let value: f64 = digits
         .replace(',', ".")
         .replace('\u{2212}', "-")
@@ -242,16 +312,23 @@ fn number(cell: &str) -> Option<f64> {
     Some(value / divisor)
 }
 
-/// Whether a cell was meant as a number, even one that cannot be read.
-fn looks_like_a_number(cell: &str) -> bool {
-    let digits = cell.trim_start_matches(['-', '+', '\u{2212}', '.', ',']);
-    digits.starts_with(char::is_numeric) && !digits.contains([';', '\t', '|'])
+fn plain_number(cell: &str) -> Result<f64, String> {
+    number(cell).ok_or_else(|| {
+        let shown: String = cell.chars().take(40).collect();
+        format!("{shown:?} is not a plain number; correct or remove the row")
+    })
 }
 
 fn names_the_radius(heading: &str) -> bool {
-    let heading = heading.to_lowercase();
-    let word = heading.split(|c: char| !c.is_alphabetic()).next();
-    matches!(word, Some("r" | "radius" | "radii" | "distance"))
+    starts_with_word(heading, &["r", "radius", "radii", "distance"])
+}
+
+fn starts_with_word(heading: &str, words: &[&str]) -> bool {
+    let first = heading
+        .split(|c: char| !c.is_alphabetic())
+        .next()
+        .unwrap_or_default();
+    words.iter().any(|word| word.eq_ignore_ascii_case(first))
 }
 
 /// Watches for `1,234` and `1.234`, which can each mean a thousand.

@@ -79,7 +79,7 @@ pub enum KernelError {
     #[non_exhaustive]
     Format {
         /// The format that the file states.
-        format: u64,
+        format: f64,
     },
 
     /// The name is too long, or holds a control character.

@@ -8,14 +8,14 @@ use serde_json::Value;
 use super::{Component, Kernel, KernelError};
 use crate::atomic;
 
-pub(super) const FORMAT: u64 = 1;
+pub(super) const FORMAT: f64 = 1.0;
 pub(super) const MAX_BYTES: usize = 64 * 1024;
 
 /// Read alone first, since a newer format may change every other field.
 #[derive(Deserialize)]
 #[serde(expecting = "an object with a format, an edge, a support and components")]
 struct Header {
-    format: u64,
+    format: f64,
 }
 
 #[derive(Deserialize)]
