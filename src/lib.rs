@@ -5,12 +5,22 @@ mod atomic;
 mod pixels;
 mod rows;
 
+mod cpu;
+mod effects;
+mod error;
 mod kernel;
+mod plan;
+mod reference;
+mod region;
+mod settings;
 
 #[cfg(feature = "design")]
 pub mod design;
 
+pub use effects::{Backend, Renderer, Report};
+pub use error::Error;
 pub use kernel::{Component, Kernel, KernelError};
+pub use settings::{Aperture, Blur, DepthKind, DepthOfField, Edge, Lens, Quality};
 
 pub use pixels::{Image, Pixels, PixelsMut, SampleType, Samples, ShapeError, Transfer};
 pub use rows::{Shape, Source, Target};

@@ -44,6 +44,12 @@ pub trait ReadRows: Sync {
     /// The `buffer.len() / channels` pixels that start at (`x`, `y`), all inside the image.
     /// They come back in `buffer`, or borrowed from the image if they need no conversion.
     fn read_row<'a>(&'a self, x: usize, y: usize, buffer: &'a mut [f32]) -> &'a [f32];
+
+    /// As `read_row`, but always into `buffer`.
+    fn copy_row(&self, x: usize, y: usize, buffer: &mut [f32]) {
+        let row = self.read_row(x, y, buffer).to_vec();
+        buffer.copy_from_slice(&row);
+    }
 }
 
 /// The private side of [`Target`].

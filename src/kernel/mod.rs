@@ -3,6 +3,7 @@
 mod error;
 mod file;
 mod presets;
+mod taps;
 mod validate;
 
 use std::sync::Arc;
@@ -10,6 +11,7 @@ use std::sync::Arc;
 use serde::{Deserialize, Serialize};
 
 pub use error::KernelError;
+pub(crate) use taps::Term;
 
 /// One term of a kernel: `exp(-decay r²) (cos_weight cos(chirp r²) + sin_weight sin(chirp r²))`.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]

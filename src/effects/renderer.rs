@@ -1,0 +1,273 @@
+//! The entry point for images in memory.
+
+use rayon::{ThreadPool, ThreadPoolBuilder};
+
+use super::backend::{Backend, Backends};
+use super::highlights::Highlights;
+use super::{focus, mask, repair};
+use crate::error::Error;
+use crate::plan::{DepthPlan, Ladder, Plan, RadiusMap};
+use crate::reference;
+use crate::region::{DepthJob, Job, Rect};
+use crate::rows::{ReadRows, RowWriter, Shape, Source, Target};
+use crate::settings::{Blur, DepthOfField, Edge};
+
+const DEFAULT_MEMORY_BYTES: usize = 1 << 30;
+
+/// Beyond this, one row of taps no longer fits in memory beside a small image.
+const HIGHEST_RADIUS_LIMIT_PX: f32 = 65_536.0;
+
+/// More threads than this only cost memory.
+const MAX_THREADS: usize = 1024;
+
+/// What happened during an effect.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Report {
+    /// How many pixels of the source held NaN or infinity. They were filled in from their
+    /// neighbours.
+    pub repaired_pixels: u64,
+    /// Where the result was made. It is never [`Backend::Auto`].
+    pub backend: Backend,
+    /// Why the GPU was given up during this call, if [`Backend::Auto`] had to finish on the CPU.
+    pub gpu_failure: Option<String>,
+}
+
+/// Applies effects to images in memory.
+///
+/// It keeps its device, its last plan and its scratch memory, so use one for many frames.
+#[must_use]
+pub struct Renderer {
+    backends: Backends,
+    threads: usize,
+    thread_pool: Option<ThreadPool>,
+    memory_bytes: usize,
+    max_radius_px: f32,
+    last_plan: Option<(Blur, Plan)>,
+}
+
+impl Default for Renderer {
+    fn default() -> Self {
+        Self::new(Backend::default())
+    }
+}
+
+impl std::fmt::Debug for Renderer {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        let mut fields = f.debug_struct("Renderer");
+        fields
+            .field("backend", &self.backends.choice)
+            .finish_non_exhaustive()
+    }
+}
+
+fn same_shape(name: &'static str, expected: Shape, found: Shape) -> Result<(), Error> {
+    let mismatch = Error::Shape {
+        name,
+        expected,
+        found,
+    };
+    if expected == found {
+        Ok(())
+    } else {
+        Err(mismatch)
+    }
+}
+
+fn with_channels(shape: Shape, channels: usize) -> Shape {
+    Shape::new(shape.width_px, shape.height_px, channels)
+}
+
+impl Renderer {
+    /// This is cheap: an adapter is opened only when it is first needed.
+    pub fn new(backend: Backend) -> Self {
+        let mut backends = Backends::default();
+        backends.choice = backend;
+        Self {
+            backends,
+            threads: 0,
+            thread_pool: None,
+            memory_bytes: DEFAULT_MEMORY_BYTES,
+            max_radius_px: Blur::DEFAULT_MAX_RADIUS_PX,
+            last_plan: None,
+        }
+    }
+
+    /// Works on this many threads of its own. The default, 0, uses rayon's current pool.
+    pub fn threads(mut self, threads: usize) -> Self {
+        (self.threads, self.thread_pool) = (threads.min(MAX_THREADS), None);
+        self
+    }
+
+    /// The budget for scratch memory, 1 GiB by default. Larger jobs run in tiles, without seams.
+    /// A tile is never much smaller than the widest disc, even if that goes over the budget.
+    pub fn memory_bytes(mut self, memory_bytes: usize) -> Self {
+        self.memory_bytes = memory_bytes;
+        self
+    }
+
+    /// Moves the limit on a blur's radius from [`Blur::DEFAULT_MAX_RADIUS_PX`], up to 65,536.
+    pub fn max_radius_px(mut self, max_radius_px: f32) -> Self {
+        self.max_radius_px = max_radius_px.min(HIGHEST_RADIUS_LIMIT_PX);
+        self
+    }
+
+    /// Opens the adapter now if the back end is [`Backend::Gpu`], to fail before any other work.
+    pub fn prepare(&mut self) -> Result<(), Error> {
+        self.backends.prepare()
+    }
+
+    /// The scratch memory that is kept for the next call. Dropping the renderer frees it.
+    pub fn scratch_bytes(&self) -> usize {
+        self.backends.cpu.scratch_bytes()
+    }
+
+    /// Blurs `source` into `target`, which must have the same shape.
+    pub fn blur(
+        &mut self,
+        blur: &Blur,
+        source: &dyn Source,
+        target: &mut dyn Target,
+    ) -> Result<Report, Error> {
+        self.blur_through(blur, source, None, target)
+    }
+
+    /// Blurs where the one-channel `mask` is 1, keeps where it is 0, and blends between.
+    /// Kept pixels do not leak into blurred ones.
+    pub fn blur_masked(
+        &mut self,
+        blur: &Blur,
+        source: &dyn Source,
+        mask: &dyn Source,
+        target: &mut dyn Target,
+    ) -> Result<Report, Error> {
+        same_shape("mask", with_channels(source.size(), 1), mask.size())?;
+        self.blur_through(blur, source, Some(mask), target)
+    }
+
+    /// Blurs `source` into `target` by the one-channel `depth`, which must have the same size.
+    pub fn depth_of_field(
+        &mut self,
+        settings: &DepthOfField,
+        source: &dyn Source,
+        depth: &dyn Source,
+        target: &mut dyn Target,
+    ) -> Result<Report, Error> {
+        settings.check()?;
+        let shape = source.size();
+        same_shape("depth map", with_channels(shape, 1), depth.size())?;
+        same_shape("target", shape, target.size())?;
+        let radii = RadiusMap::new(settings, shape.width_px);
+        let memory_bytes = self.memory_bytes;
+        self.run(source, target, |backends, source, target| {
+            let ladder = Ladder::new(&settings.kernel, settings.quality);
+            let radii_px = focus::radii_px(radii, depth);
+            let plan = DepthPlan::new(ladder, radii, radii_px, settings.highlight_stops);
+            if plan.is_sharp() {
+                let copy = Blur::new(0.0);
+                let job = whole(source, Edge::default(), target, memory_bytes);
+                return backends.blur(&copy, &Plan::new(&copy.kernel, 0.0, true), job);
+            }
+            let job = DepthJob {
+                source,
+                depth,
+                target,
+                memory_bytes,
+            };
+            backends.depth_of_field(&plan, job)
+        })
+    }
+
+    /// Instead of blurring, tints what is near orange, what is sharp green and what is far blue.
+    /// The target has 3 or 4 channels, even for a grey source.
+    pub fn show_focus(
+        &mut self,
+        settings: &DepthOfField,
+        source: &dyn Source,
+        depth: &dyn Source,
+        target: &mut dyn Target,
+    ) -> Result<Report, Error> {
+        settings.check()?;
+        let (shape, channels) = (source.size(), target.size().channels.max(3));
+        same_shape("depth map", with_channels(shape, 1), depth.size())?;
+        same_shape("target", with_channels(shape, channels), target.size())?;
+        let radii = RadiusMap::new(settings, shape.width_px);
+        self.run(source, target, |backends, source, target| {
+            backends.used = Backend::Cpu;
+            focus::show(radii, source, depth, target, channels);
+            Ok(())
+        })
+    }
+
+    fn blur_through(
+        &mut self,
+        blur: &Blur,
+        source: &dyn Source,
+        mask: Option<&dyn Source>,
+        target: &mut dyn Target,
+    ) -> Result<Report, Error> {
+        match self.backends.choice {
+            Backend::Reference => blur.check(reference::MAX_RADIUS_PX, "use a faster back end")?,
+            _ => blur.check(self.max_radius_px, "use a smaller one, or raise the limit")?,
+        }
+        same_shape("target", source.size(), target.size())?;
+        let radius_px = f64::from(blur.radius_px);
+        let plan = match self.last_plan.take() {
+            Some((last, plan)) if last == *blur => plan,
+            _ => Plan::new(&blur.kernel, radius_px, blur.exact),
+        };
+        let (memory_bytes, stops) = (self.memory_bytes, blur.highlight_stops);
+        let report = self.run(source, target, |backends, source, target| {
+            let brightened = Highlights { source, stops };
+            let job = whole(&brightened, blur.edge, target, memory_bytes);
+            let mut plain = |job: Job<'_>| backends.blur(blur, &plan, job);
+            match mask {
+                Some(mask) => mask::blur(job, source, mask, blur.kernel.reach_px(radius_px), plain),
+                None => plain(job),
+            }
+        });
+        self.last_plan = Some((blur.clone(), plan));
+        report
+    }
+
+    /// Runs `effect` on this renderer's threads, with broken pixels repaired.
+    fn run(
+        &mut self,
+        source: &dyn Source,
+        target: &mut dyn Target,
+        effect: impl Fn(&mut Backends, &dyn ReadRows, &dyn RowWriter) -> Result<(), Error> + Sync,
+    ) -> Result<Report, Error> {
+        if self.threads > 0 && self.thread_pool.is_none() {
+            let pool = ThreadPoolBuilder::new().num_threads(self.threads).build();
+            self.thread_pool = Some(pool.map_err(|error| Error::Threads(error.to_string()))?);
+        }
+        let (backends, writer) = (&mut self.backends, target.writer());
+        let writer = &*writer;
+        let mut work = || repair::guarded(source, writer, |from, to| effect(backends, from, to));
+        let repaired_pixels = match &self.thread_pool {
+            _ if Rect::of(source.size()).area() == 0 => 0,
+            Some(pool) => pool.install(work)?,
+            None => work()?,
+        };
+        Ok(Report {
+            repaired_pixels,
+            backend: self.backends.used,
+            gpu_failure: self.backends.gpu_failure.take(),
+        })
+    }
+}
+
+fn whole<'a>(
+    source: &'a dyn ReadRows,
+    edge: Edge,
+    target: &'a dyn RowWriter,
+    memory_bytes: usize,
+) -> Job<'a> {
+    Job {
+        source,
+        edge,
+        region: Rect::of(source.size()),
+        target,
+        memory_bytes,
+    }
+}

@@ -1,0 +1,94 @@
+//! Why an effect could not run.
+
+use crate::rows::Shape;
+
+/// Why an effect could not run. The renderer or pass that returned it still works.
+#[derive(Clone, Debug, PartialEq, thiserror::Error)]
+#[non_exhaustive]
+pub enum Error {
+    /// A setting is outside its range.
+    #[error("the {name} must be {allowed}, not {value}")]
+    #[non_exhaustive]
+    Setting {
+        /// The setting, in words, such as `radius` or `f-stop`.
+        name: &'static str,
+        /// What it was set to.
+        value: f32,
+        /// What it may be, in words.
+        allowed: &'static str,
+    },
+    /// The radius is past a limit.
+    #[error("a radius of {radius_px} pixels is past the limit of {limit_px}; {remedy}")]
+    #[non_exhaustive]
+    RadiusLimit {
+        /// The radius that was asked for.
+        radius_px: f32,
+        /// The largest that works.
+        limit_px: f32,
+        /// What to do about it, in words.
+        remedy: &'static str,
+    },
+    /// A thin lens forms no image of something within its focal length.
+    #[error(
+        "a lens with a focal length of {focal_length_mm} mm cannot focus at {focus_m} m; \
+         focus farther away than the focal length"
+    )]
+    #[non_exhaustive]
+    FocusTooNear {
+        /// The focus distance.
+        focus_m: f32,
+        /// The focal length of the lens.
+        focal_length_mm: f32,
+    },
+    /// A lens was given with depth that is not distance.
+    #[error("a lens needs distances in metres; give a radius for this kind of depth")]
+    LensNeedsDistance,
+    /// Two images that must match do not.
+    #[error(
+        "the {name} is {}x{} with {} channels, but must be {}x{} with {}",
+        found.width_px, found.height_px, found.channels,
+        expected.width_px, expected.height_px, expected.channels
+    )]
+    #[non_exhaustive]
+    Shape {
+        /// The image at fault: `target`, `mask` or `depth map`.
+        name: &'static str,
+        /// The shape that it needs.
+        expected: Shape,
+        /// The shape that it has.
+        found: Shape,
+    },
+    /// A texture has the wrong format, usage or size.
+    #[error("the {name} texture {problem}")]
+    #[non_exhaustive]
+    Texture {
+        /// The texture at fault: `input`, `output` or `depth`.
+        name: &'static str,
+        /// What is wrong and how to put it right, in words.
+        problem: String,
+    },
+    /// No adapter could be opened.
+    #[error("no GPU is available ({0}); install a driver or use the cpu back end")]
+    NoGpu(String),
+    /// The GPU ran out of memory, was lost, or refused the work.
+    #[error("the GPU failed ({0}); try a smaller memory budget or the cpu back end")]
+    Gpu(String),
+    /// The system would not start the threads.
+    #[error("could not start the threads ({0}); ask for fewer")]
+    Threads(String),
+}
+
+/// Refuses a setting that is not `ok`.
+pub(crate) fn require(
+    ok: bool,
+    name: &'static str,
+    value: f32,
+    allowed: &'static str,
+) -> Result<(), Error> {
+    let refusal = Error::Setting {
+        name,
+        value,
+        allowed,
+    };
+    if ok { Ok(()) } else { Err(refusal) }
+}

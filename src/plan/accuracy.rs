@@ -1,0 +1,130 @@
+//! Measures a short cut against the kernel that it stands for.
+
+use super::linear::add_scaled;
+use super::{SPLINE_TAPS, Step};
+use crate::kernel::{Kernel, Term};
+
+/// The promise is 1% of the disc's brightness. The rest is for what the sampling here misses.
+const MAX_ERROR: f64 = 0.008;
+
+/// Far from a light, the promise is the kernel's own ripple. Cutting the kernel to a square
+/// leaves a jump of that size, and half of it is the least that any resampled plan errs by.
+const MAX_FAR_ERROR_IN_RIPPLES: f64 = 0.85;
+
+/// Errors far from a light must not add much to the rings either.
+const MAX_FAR_VALUE_IN_RIPPLES: f64 = 1.5;
+
+/// A ripple below this is lost in f32 rounding.
+const LEAST_RIPPLE: f64 = 4e-6;
+
+/// How many rows of the 2-D kernel are compared. It is round, so they differ little.
+const ROWS: usize = 28;
+
+pub(super) struct Yardstick<'a> {
+    exact: &'a [Term],
+    /// Where "far from the light" begins.
+    far_px: f64,
+    max_error: f64,
+    ripple: f64,
+}
+
+fn tap(term: &Term, offset: isize) -> f64 {
+    *term.taps.get(offset.unsigned_abs()).unwrap_or(&0.0)
+}
+
+impl<'a> Yardstick<'a> {
+    pub fn new(kernel: &Kernel, radius_px: f64, exact: &'a [Term]) -> Self {
+        let on_axis = |x: usize| exact.iter().map(|t| t.gain * t.taps[0] * t.taps[x]).sum();
+        let peak = (0..exact[0].taps.len()).map(on_axis).fold(0.0, f64::max);
+
+        let largest = |from: f64, to: f64| {
+            let at = |i: u32| kernel.profile(from + (to - from) * f64::from(i) / 48.0);
+            (0..=48)
+                .map(at)
+                .fold(0.0, |most, value| value.abs().max(most))
+        };
+        let far = 1.2 * kernel.edge();
+        let corner = (kernel.support() * std::f64::consts::SQRT_2).max(1.1 * far);
+        let ripple = largest(far, corner) / largest(0.0, kernel.support());
+        Self {
+            exact,
+            far_px: 1.2 * radius_px + 2.0,
+            max_error: MAX_ERROR * peak,
+            ripple: ripple.max(LEAST_RIPPLE) * peak,
+        }
+    }
+
+    /// Whether `terms`, applied at `step`, draw a light closely enough wherever it falls.
+    pub fn accepts(&self, step: Step, terms: &[Term]) -> bool {
+        let stride = (step.half_px / 4).max(1);
+        let reach = step.pixels_of(0..terms[0].taps.len() as isize + 1).end / stride as isize;
+        let offsets: Vec<isize> = (-reach..=reach).map(|i| i * stride as isize).collect();
+        let sampled = |term: &Term| offsets.iter().map(|&x| tap(term, x)).collect();
+        let exact: Vec<Vec<f64>> = self.exact.iter().map(sampled).collect();
+        if step == Step::ONE {
+            let drawn: Vec<Vec<f64>> = terms.iter().map(sampled).collect();
+            return self.close(&offsets, &exact, terms, &drawn);
+        }
+        // On a coarse sample, halfway to the next, and between the two.
+        let half_px = step.half_px as isize;
+        let mut lights = vec![(half_px + 1) / 4, half_px / 8, 0];
+        lights.dedup();
+        lights.into_iter().all(|light| {
+            let drawn = draw(step, terms, light, &offsets);
+            self.close(&offsets, &exact, terms, &drawn)
+        })
+    }
+
+    fn close(
+        &self,
+        offsets: &[isize],
+        exact: &[Vec<f64>],
+        terms: &[Term],
+        drawn: &[Vec<f64>],
+    ) -> bool {
+        let row = |terms: &[Term], rows: &[Vec<f64>], y: usize| {
+            let mut sum = vec![0.0; offsets.len()];
+            for (term, row) in terms.iter().zip(rows) {
+                add_scaled(&mut sum, term.gain * row[y], row);
+            }
+            sum
+        };
+        let centre = offsets.len() / 2;
+        let mut rows = (centre..offsets.len()).step_by(centre / ROWS + 1);
+        rows.all(|y| {
+            let far_x_squared = self.far_px * self.far_px - (offsets[y] as f64).powi(2);
+            let pairs = row(self.exact, exact, y)
+                .into_iter()
+                .zip(row(terms, drawn, y));
+            pairs.zip(offsets).all(|((want, got), &x)| {
+                let error = (got - want).abs();
+                error <= self.max_error
+                    && ((x as f64).powi(2) <= far_x_squared
+                        || error <= MAX_FAR_ERROR_IN_RIPPLES * self.ripple
+                            && got.abs() <= MAX_FAR_VALUE_IN_RIPPLES * self.ripple)
+            })
+        })
+    }
+}
+
+/// What each term makes of a light at pixel `light` along one axis, at `offsets` from it.
+fn draw(step: Step, terms: &[Term], light: isize, offsets: &[isize]) -> Vec<Vec<f64>> {
+    let (first, shrunk) = step.weights(light);
+    let samples = step.samples_of(light + offsets[0]..light + offsets[offsets.len() - 1] + 1);
+    let enlarging: Vec<_> = offsets.iter().map(|x| step.weights(light + x)).collect();
+    let draw_one = |term: &Term| {
+        let blurred_at = |sample: isize| {
+            let parts = (first..)
+                .zip(shrunk)
+                .map(|(i, w)| w * tap(term, sample - i));
+            parts.sum::<f64>() / step.px()
+        };
+        let blurred: Vec<f64> = samples.clone().map(blurred_at).collect();
+        let enlarged = |(first, weights): &(isize, [f64; SPLINE_TAPS])| {
+            let near = &blurred[(first - samples.start) as usize..];
+            weights.iter().zip(near).map(|(w, v)| w * v).sum()
+        };
+        enlarging.iter().map(enlarged).collect()
+    };
+    terms.iter().map(draw_one).collect()
+}

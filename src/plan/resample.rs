@@ -1,0 +1,121 @@
+//! The coarse grid that wide discs are blurred on.
+//!
+//! Coarse sample `i` sits on pixel `i × step`, whatever part of the image is being worked on.
+//! Shrinking and enlarging both use the cubic B-spline, which keeps a light's energy and centre
+//! wherever it falls between samples.
+
+use std::ops::Range;
+
+use super::linear::Banded;
+use crate::kernel::Term;
+
+/// How many coarse samples one pixel touches along an axis.
+pub(crate) const SPLINE_TAPS: usize = 4;
+
+/// Coarse taps beyond the kernel's own reach. Undoing the splines' blur needs room to ring.
+const EXTRA_TAPS: usize = 1;
+
+/// The distance between coarse samples, in half pixels.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Step {
+    pub half_px: usize,
+}
+
+/// The uniform B-spline of `N` taps: its weights at a point `fraction` past tap `N / 2 - 1`.
+fn spline<const N: usize>(fraction: f64) -> [f64; N] {
+    let mut weights = [0.0; N];
+    weights[0] = 1.0;
+    for degree in 1..N {
+        let scale = 1.0 / degree as f64;
+        for tap in (0..=degree).rev() {
+            let left = if tap == 0 { 0.0 } else { weights[tap - 1] };
+            let rising = (fraction + (degree - tap) as f64) * left;
+            weights[tap] = (rising + (tap as f64 + 1.0 - fraction) * weights[tap]) * scale;
+        }
+    }
+    weights
+}
+
+impl Step {
+    /// No resampling.
+    pub const ONE: Self = Self { half_px: 2 };
+
+    /// 1.5, 2, 3, 4, 6, 8 and so on. The step of 1.5 halves the cost of the dearest radii.
+    pub(super) fn ladder() -> impl Iterator<Item = Self> {
+        (0..20).flat_map(|octave| {
+            [3, 4].map(|n| Self {
+                half_px: n << octave,
+            })
+        })
+    }
+
+    pub fn px(self) -> f64 {
+        self.half_px as f64 / 2.0
+    }
+
+    /// The coarse sample at or before `pixel`, and how far past it the pixel lies.
+    fn locate(self, pixel: isize) -> (isize, f64) {
+        let half_px = self.half_px as isize;
+        let past = (2 * pixel).rem_euclid(half_px) as f64 / half_px as f64;
+        ((2 * pixel).div_euclid(half_px), past)
+    }
+
+    /// The first coarse sample that `pixel` touches, and the weights from there on.
+    pub fn weights(self, pixel: isize) -> (isize, [f64; SPLINE_TAPS]) {
+        let (sample, past) = self.locate(pixel);
+        (sample + 1 - SPLINE_TAPS as isize / 2, spline(past))
+    }
+
+    /// The coarse samples that `pixels` touch.
+    pub fn samples_of(self, pixels: Range<isize>) -> Range<isize> {
+        let taps = SPLINE_TAPS as isize;
+        self.locate(pixels.start).0 + 1 - taps / 2..self.locate(pixels.end - 1).0 + 1 + taps / 2
+    }
+
+    /// The pixels that touch `samples`.
+    pub fn pixels_of(self, samples: Range<isize>) -> Range<isize> {
+        let first_at = |sample: isize| (sample * self.half_px as isize + 1).div_euclid(2);
+        let taps = SPLINE_TAPS as isize;
+        first_at(samples.start - taps / 2)..first_at(samples.end - 1 + taps / 2)
+    }
+
+    /// The coarse terms that, between shrinking and enlarging, come closest to `terms` by least
+    /// squares over every position of a light.
+    pub(super) fn fit(self, terms: &[Term]) -> Vec<Term> {
+        // Shrinking and then enlarging acts, on average, as the B-spline of twice the taps.
+        const BOTH: usize = 2 * SPLINE_TAPS;
+        let reach_px = terms[0].taps.len() as isize - 1;
+        let reach = self.locate(reach_px).0 + EXTRA_TAPS as isize;
+        let size = 2 * reach as usize + 1;
+
+        let at_samples = spline::<BOTH>(0.0);
+        let overlap = |lag: usize| (at_samples.iter().zip(&at_samples[lag..])).map(|(a, b)| a * b);
+        let system = Banded::<{ BOTH - 1 }>::new(std::array::from_fn(|k| overlap(k).sum()), size);
+
+        let located: Vec<(usize, [f64; BOTH])> = (0..=reach_px)
+            .map(|pixel| self.locate(pixel))
+            .map(|(sample, past)| (sample as usize, spline(past)))
+            .collect();
+        let fit_one = |term: &Term| {
+            // Sums for the right half of the row, with sample 0 at index `SPLINE_TAPS - 1`.
+            let mut right = vec![0.0; reach as usize + BOTH];
+            for (pixel, (sample, weights)) in located.iter().enumerate() {
+                let tap = term.taps[pixel] * if pixel == 0 { 0.5 } else { 1.0 };
+                super::linear::add_scaled(&mut right[*sample..], tap, weights);
+            }
+            let from_right = |sample: isize| {
+                usize::try_from(sample + SPLINE_TAPS as isize - 1).map_or(0.0, |i| right[i])
+            };
+            let whole = (-reach..=reach).map(|sample| from_right(sample) + from_right(-sample));
+            let mut taps: Vec<f64> = whole.collect();
+            system.solve(&mut taps);
+            Term {
+                gain: term.gain,
+                taps: taps.split_off(reach as usize),
+            }
+        };
+        let mut fitted: Vec<Term> = terms.iter().map(fit_one).collect();
+        Term::normalise(&mut fitted);
+        fitted
+    }
+}
