@@ -16,6 +16,8 @@ mod settings;
 
 #[cfg(feature = "design")]
 pub mod design;
+#[cfg(feature = "files")]
+pub mod files;
 
 pub use effects::{Backend, Renderer, Report};
 pub use error::Error;

@@ -43,10 +43,48 @@ impl Transfer {
     }
 }
 
+/// What colour profiles need.
+#[cfg(feature = "files")]
+impl Transfer {
+    /// Samples `light(channel, code)`, where both the code and the light run from 0 to 1.
+    pub(crate) fn sampled(light: impl Fn(usize, f64) -> f64) -> Self {
+        // Every 8-bit code falls on a knot.
+        const STEPS: u32 = 255 * 16;
+        Self(Curves::Own([0, 1, 2].map(|channel| {
+            // A flat stretch has no inverse, so each knot is lifted just above the last.
+            let mut floor = 0.0;
+            let knots = (0..=STEPS).map(|step| {
+                let value = light(channel, f64::from(step) / f64::from(STEPS));
+                let value = value.clamp(0.0, 1.0).max(floor);
+                floor = value * (1.0 + 1e-6) + 1e-15;
+                value
+            });
+            Arc::new(Curve::new(Formula::Table(knots.collect())))
+        })))
+    }
+
+    /// The light of a code on a scale of 0 to 1. Formulas go on past 1, and mirror below 0.
+    pub(crate) fn decode(&self, channel: usize, code: f64) -> f64 {
+        let light = self.curves()[channel].formula.decode(code.abs());
+        light.copysign(code)
+    }
+
+    /// The exponent, if the curve is a plain power.
+    pub(crate) fn exponent(&self) -> Option<f64> {
+        match self.curves()[0].formula {
+            Formula::Power(exponent) => Some(exponent),
+            _ => None,
+        }
+    }
+}
+
 #[derive(Debug, PartialEq)]
 enum Formula {
     Srgb,
     Power(f64),
+    /// Strictly rising light at evenly spaced codes.
+    #[cfg(feature = "files")]
+    Table(Vec<f64>),
 }
 
 // `libm` gives the same bits everywhere, which the platform's `pow` does not promise.
@@ -56,6 +94,12 @@ impl Formula {
             Self::Srgb if code <= 0.04045 => code / 12.92,
             Self::Srgb => libm::pow((code + 0.055) / 1.055, 2.4),
             Self::Power(exponent) => libm::pow(code, *exponent),
+            #[cfg(feature = "files")]
+            Self::Table(knots) => {
+                let at = code * (knots.len() - 1) as f64;
+                let below = (at as usize).min(knots.len() - 2);
+                knots[below] + (knots[below + 1] - knots[below]) * (at - below as f64)
+            }
         }
     }
 
@@ -64,6 +108,13 @@ impl Formula {
             Self::Srgb if light <= 0.04045 / 12.92 => light * 12.92,
             Self::Srgb => 1.055 * libm::pow(light, 1.0 / 2.4) - 0.055,
             Self::Power(exponent) => libm::pow(light, 1.0 / exponent),
+            #[cfg(feature = "files")]
+            Self::Table(knots) => {
+                let above = knots.partition_point(|&knot| knot <= light);
+                let below = above.clamp(1, knots.len() - 1) - 1;
+                let fraction = (light - knots[below]) / (knots[below + 1] - knots[below]);
+                (below as f64 + fraction.clamp(0.0, 1.0)) / (knots.len() - 1) as f64
+            }
         }
     }
 }

@@ -1,0 +1,195 @@
+//! JPEG, through `zune-jpeg` and `jpeg-encoder`.
+
+use std::io;
+
+use jpeg_encoder::{ChromaSubsamplingMethod, ColorType, EncodingError, PixelDensity};
+use zune_jpeg::JpegDecoder;
+use zune_jpeg::errors::DecodeErrors;
+use zune_jpeg::zune_core::bytestream::ZCursor;
+use zune_jpeg::zune_core::colorspace::ColorSpace;
+use zune_jpeg::zune_core::options::DecoderOptions;
+
+use super::{Input, Output, bytes, filled, ycbcr_to_rgb};
+use crate::files::colour::{Colour, cmyk};
+use crate::files::exif::Exif;
+use crate::files::{Canvas, FileErrorKind, Picture, Reader, Result};
+use crate::{SampleType, Shape, Transfer};
+
+/// What fits in one segment, after its length and its `Exif\0\0`.
+const MAX_EXIF_BYTES: usize = 65_527;
+
+/// What the segments say that the decoder does not pass on.
+#[derive(Default)]
+struct Outline {
+    density_ppi: Option<[f64; 2]>,
+    /// Adobe's programs store inks inverted, and mark the file.
+    is_adobe: bool,
+    has_more_images: bool,
+}
+
+/// Walks to the end marker. The decoder would fill a cut-off file with grey, and say nothing.
+fn outline(mut rest: &[u8], reader: &Reader) -> Result<Outline> {
+    let (mut outline, mut metadata_bytes) = (Outline::default(), 0);
+    loop {
+        let marker = rest.iter().position(|&byte| byte == 0xff);
+        rest = &rest[marker.ok_or(FileErrorKind::CutOff)? + 1..];
+        let (marker, length) = match *rest {
+            [0xd9, ..] => return Ok(outline),
+            // A stuffed byte, padding, a restart or the start.
+            [0x00 | 0x01 | 0xff | 0xd0..=0xd8, ..] => continue,
+            [marker, high, low, ..] => (marker, u16::from_be_bytes([high, low]).max(2)),
+            _ => return Err(FileErrorKind::CutOff),
+        };
+        let segment = rest.split_at_checked(1 + usize::from(length));
+        let (segment, after) = segment.ok_or(FileErrorKind::CutOff)?;
+        let pair = |high, low| u16::from_be_bytes([high, low]);
+        match (marker, &segment[3..]) {
+            (0xc0..=0xc2, &[8, h0, h1, w0, w1, ..]) => {
+                reader.check_size(pair(w0, w1).into(), pair(h0, h1).into())?;
+            }
+            (0xc0..=0xc3 | 0xc5..=0xc7 | 0xc9..=0xcb | 0xcd..=0xcf, _) => {
+                return Err(FileErrorKind::unsupported(
+                    "12-bit, lossless and arithmetic-coded JPEG cannot be read; save it as PNG",
+                ));
+            }
+            (
+                0xe0,
+                &[
+                    b'J',
+                    b'F',
+                    b'I',
+                    b'F',
+                    0,
+                    _,
+                    _,
+                    unit @ 1..=2,
+                    x0,
+                    x1,
+                    y0,
+                    y1,
+                    ..,
+                ],
+            ) => {
+                let per_inch = if unit == 1 { 1.0 } else { 2.54 };
+                let density = [pair(x0, x1), pair(y0, y1)];
+                outline.density_ppi = Some(density.map(|n| f64::from(n) * per_inch));
+            }
+            (0xe2, body) => outline.has_more_images |= body.starts_with(b"MPF\0"),
+            (0xee, body) => outline.is_adobe |= body.starts_with(b"Adobe"),
+            _ => {}
+        }
+        if marker >= 0xe0 {
+            metadata_bytes += u64::from(length);
+            reader.check_metadata(metadata_bytes)?;
+        }
+        rest = after;
+    }
+}
+
+pub(super) fn read(input: &mut dyn Input, reader: &Reader) -> Result<Picture> {
+    let failed = |error: DecodeErrors| FileErrorKind::damaged(error);
+    let mut file = Vec::new();
+    input.read_to_end(&mut file)?;
+    let outline = outline(&file, reader)?;
+
+    let options = DecoderOptions::default().set_strict_mode(false);
+    let options = options.set_max_width(1 << 16).set_max_height(1 << 16);
+    let mut decoder = JpegDecoder::new_with_options(ZCursor::new(&file), options);
+    decoder.decode_headers().map_err(failed)?;
+    let (Some(info), Some(stored)) = (decoder.info(), decoder.input_colorspace()) else {
+        return Err(FileErrorKind::damaged("it has no frame"));
+    };
+    let space = match info.components {
+        1 => ColorSpace::Luma,
+        3 => ColorSpace::RGB,
+        4 => stored,
+        count => return Err(FileErrorKind::damaged(format!("it has {count} components"))),
+    };
+    // Stray bytes between headers are common and harmless. Faults in the pixels are not.
+    decoder.set_options(options.set_strict_mode(true).jpeg_set_out_colorspace(space));
+    let mut shape = Shape::new(
+        info.width.into(),
+        info.height.into(),
+        info.components.into(),
+    );
+    let mut image = filled(shape, SampleType::U8, |samples| {
+        decoder.decode_into(samples).map_err(failed)?;
+        if shape.channels == 4 {
+            samples
+                .chunks_mut(4)
+                .for_each(|pixel| to_inks(pixel, stored, outline.is_adobe));
+        }
+        Ok(())
+    })?;
+
+    let (mut profile, mut warnings) = (decoder.icc_profile(), Vec::new());
+    if shape.channels == 4 {
+        shape.channels = 3;
+        let (inks, profile) = (bytes(image.samples()), profile.take());
+        image = cmyk::to_srgb(
+            inks,
+            shape,
+            SampleType::U8,
+            profile.as_deref(),
+            &mut warnings,
+        )?;
+    }
+    let mut picture = Picture::from(image);
+    if let Some(profile) = profile {
+        picture.metadata.colour = Colour::from_icc(&profile, shape.channels, &mut warnings);
+    }
+    if let Some(block) = decoder.exif() {
+        picture.metadata.exif = Exif::parse(block, reader)?;
+    }
+    if outline.has_more_images {
+        warnings.push("it holds further images, such as a gain map; only the first is used".into());
+    }
+    picture.metadata.density_ppi = outline.density_ppi;
+    picture.warnings = warnings;
+    Ok(picture)
+}
+
+fn to_inks(pixel: &mut [u8], stored: ColorSpace, is_adobe: bool) {
+    if stored == ColorSpace::YCCK {
+        // The colour transform has an inversion of its own, which cancels Adobe's.
+        ycbcr_to_rgb(pixel);
+        pixel[3] = !pixel[3];
+    } else if is_adobe {
+        pixel.iter_mut().for_each(|ink| *ink = !*ink);
+    }
+}
+
+pub(super) fn write(output: &mut dyn Output, canvas: &Canvas) -> io::Result<()> {
+    encode(output, canvas).map_err(|error| match error {
+        EncodingError::IoError(error) => error,
+        other => io::Error::other(other),
+    })
+}
+
+fn encode(output: &mut dyn Output, canvas: &Canvas) -> Result<(), EncodingError> {
+    let (shape, metadata) = (canvas.image.shape(), &canvas.metadata);
+    let is_grey = shape.channels == 1;
+    // The encoder writes a few bytes at a time, which is slow through a trait object.
+    let mut buffered = io::BufWriter::with_capacity(1 << 18, output);
+    let mut encoder = jpeg_encoder::Encoder::new(&mut buffered, canvas.jpeg_quality);
+    encoder.set_chroma_subsampling_method(ChromaSubsamplingMethod::Average);
+    if let Some([x, y]) = metadata.density_ppi {
+        let mut density = PixelDensity::dpi(1);
+        density.density = ((x.round() as u16).max(1), (y.round() as u16).max(1));
+        encoder.set_density(density);
+    }
+    if let Some(block) = (metadata.exif.as_ref()).and_then(|e| e.block(shape, MAX_EXIF_BYTES)) {
+        encoder.add_exif_metadata(&block)?;
+    }
+    if let Some(profile) = metadata.colour.profile(is_grey, &Transfer::SRGB) {
+        encoder.add_icc_profile(&profile)?;
+    }
+    let colour_type = if is_grey {
+        ColorType::Luma
+    } else {
+        ColorType::Rgb
+    };
+    let (width, height) = (shape.width_px as u16, shape.height_px as u16);
+    encoder.encode(bytes(canvas.image.samples()), width, height, colour_type)?;
+    Ok(io::Write::flush(&mut buffered)?)
+}

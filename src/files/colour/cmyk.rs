@@ -1,0 +1,71 @@
+//! Inks to sRGB. Ink does not mix as light does, so a CMYK picture is converted as it is read.
+
+use moxcms::{ColorProfile, DataColorSpace, Layout, TransformOptions};
+use rayon::prelude::*;
+
+use super::icc;
+use crate::files::codecs::filled;
+use crate::files::{FileErrorKind, Result};
+use crate::{Image, SampleType, Shape};
+
+/// Converts 8- or 16-bit inks, where 0 is bare paper. `shape` is that of the result: with four
+/// channels, each pixel has a fifth sample, its alpha.
+pub fn to_srgb(
+    inks: &[u8],
+    shape: Shape,
+    sample_type: SampleType,
+    profile: Option<&[u8]>,
+    warnings: &mut Vec<String>,
+) -> Result<Image> {
+    let transform = profile.and_then(icc::parse).and_then(|profile| {
+        let (srgb, options) = (ColorProfile::new_srgb(), TransformOptions::default());
+        let transform =
+            || profile.create_transform_16bit(Layout::Rgba, &srgb, Layout::Rgb, options);
+        (profile.color_space == DataColorSpace::Cmyk).then(|| transform().ok())?
+    });
+    warnings.push(match transform {
+        Some(_) => "it is CMYK, and is converted to sRGB".into(),
+        None => "it is CMYK without a usable profile, so its conversion to sRGB is rough".into(),
+    });
+    let size = if sample_type == SampleType::U8 { 1 } else { 2 };
+    let (from, to) = ((shape.channels + 1) * size, shape.channels * size);
+    filled(shape, sample_type, |out| {
+        let rows = out.par_chunks_mut(shape.width_px * to);
+        let rows = rows.zip(inks.par_chunks(shape.width_px * from));
+        rows.try_for_each(|(out, row)| {
+            // An 8-bit code times 257 is that byte twice.
+            let wide = |sample: &[u8]| u16::from_ne_bytes([sample[0], sample[size - 1]]);
+            let inks = row
+                .chunks(from)
+                .flat_map(|pixel| pixel.chunks(size).take(4));
+            let inks: Vec<u16> = inks.map(wide).collect();
+            let mut light = vec![0; shape.width_px * 3];
+            match &transform {
+                Some(by) => (by.transform(&inks, &mut light)).map_err(FileErrorKind::damaged)?,
+                None => subtract(&inks, &mut light),
+            }
+            for ((out, light), pixel) in out
+                .chunks_mut(to)
+                .zip(light.chunks(3))
+                .zip(row.chunks(from))
+            {
+                for (sample, &code) in out.chunks_mut(size).zip(light) {
+                    match sample {
+                        [byte] => *byte = ((u32::from(code) + 128) / 257) as u8,
+                        _ => sample.copy_from_slice(&code.to_ne_bytes()),
+                    }
+                }
+                out[3 * size..].copy_from_slice(&pixel[4 * size..]);
+            }
+            Ok(())
+        })
+    })
+}
+
+fn subtract(inks: &[u16], light: &mut [u16]) {
+    for (inks, light) in inks.chunks(4).zip(light.chunks_mut(3)) {
+        for (&ink, light) in inks.iter().zip(light) {
+            *light = ((u32::from(!ink) * u32::from(!inks[3]) + 32767) / 65535) as u16;
+        }
+    }
+}

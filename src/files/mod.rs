@@ -1,0 +1,41 @@
+//! Image files as people save them, with their colour and metadata.
+//!
+//! A [`Reader`] gives an upright [`Picture`], which effects can read. A [`Writer`] makes a
+//! [`Canvas`] to match it, which effects can write and which saves itself.
+//!
+//! ```no_run
+//! use roundel::files::{Reader, Writer};
+//!
+//! let picture = Reader::new().read("photo.jpg")?;
+//! let mut canvas = Writer::new().canvas("copy.png", &picture)?;
+//! canvas.copy_from(&picture);
+//! canvas.save()?;
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+
+mod canvas;
+mod codecs;
+mod colour;
+mod develop;
+mod error;
+mod exif;
+mod format;
+mod orient;
+mod picture;
+mod reader;
+mod writer;
+
+pub use canvas::Canvas;
+pub use colour::ColourSpace;
+pub use develop::ToneMap;
+pub use error::{FileError, FileErrorKind};
+pub use format::Format;
+pub use picture::{Frame, Picture};
+pub use reader::Reader;
+pub use writer::Writer;
+
+#[doc(hidden)]
+pub use crate::atomic::abandon_writes;
+
+/// Inside this module errors carry no path: it is added once, on the way out.
+type Result<T, E = FileErrorKind> = std::result::Result<T, E>;

@@ -1,0 +1,126 @@
+//! An image read from a file, with all that is needed to write it back faithfully.
+
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use super::codecs::exr;
+use super::colour::Colour;
+use super::exif::Exif;
+use crate::rows::ReadRows;
+use crate::{Image, Shape, Source};
+
+/// The part of a [`Picture`] that is shown. It is all of it, unless an EXR has pixels outside its
+/// display window.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Frame {
+    /// The first column shown.
+    pub left_px: usize,
+    /// The first row shown.
+    pub top_px: usize,
+    /// Columns shown.
+    pub width_px: usize,
+    /// Rows shown.
+    pub height_px: usize,
+}
+
+impl Frame {
+    pub(super) fn whole(shape: Shape) -> Self {
+        Self {
+            left_px: 0,
+            top_px: 0,
+            width_px: shape.width_px,
+            height_px: shape.height_px,
+        }
+    }
+}
+
+/// What travels from the input to the output beside the pixels.
+#[derive(Clone, Default)]
+pub(super) struct Metadata {
+    pub colour: Colour,
+    pub exif: Option<Exif>,
+    /// Pixels per inch, across and down.
+    pub density_ppi: Option<[f64; 2]>,
+    pub exr: Option<Arc<exr::Kept>>,
+}
+
+/// An upright image from a file. Effects read it as linear light in the file's own primaries.
+#[derive(Clone)]
+pub struct Picture {
+    pub(super) path: PathBuf,
+    pub(super) image: Image,
+    pub(super) frame: Frame,
+    pub(super) metadata: Metadata,
+    /// The depth channel of an EXR, as large as `image`.
+    pub(super) depth: Option<Image>,
+    /// For integers too wide for `image`, which holds them as floats: their largest value.
+    pub(super) full_scale: Option<f32>,
+    pub(super) warnings: Vec<String>,
+}
+
+impl Picture {
+    /// The file that it came from.
+    pub fn path(&self) -> &Path {
+        &self.path
+    }
+
+    /// The pixels, in the type that the file stores.
+    pub fn image(&self) -> &Image {
+        &self.image
+    }
+
+    /// The size and the number of channels.
+    pub fn shape(&self) -> Shape {
+        self.image.shape()
+    }
+
+    /// The part that is shown.
+    pub fn frame(&self) -> Frame {
+        self.frame
+    }
+
+    /// What a user should know about how the file was read, such as pages left out.
+    pub fn warnings(&self) -> &[String] {
+        &self.warnings
+    }
+}
+
+impl From<Image> for Picture {
+    /// A picture with sRGB primaries and no metadata.
+    fn from(image: Image) -> Self {
+        Self {
+            path: PathBuf::new(),
+            frame: Frame::whole(image.shape()),
+            metadata: Metadata {
+                colour: Colour::untagged(image.transfer().clone()),
+                ..Metadata::default()
+            },
+            image,
+            depth: None,
+            full_scale: None,
+            warnings: Vec::new(),
+        }
+    }
+}
+
+impl Source for Picture {}
+
+impl ReadRows for Picture {
+    fn size(&self) -> Shape {
+        self.image.shape()
+    }
+
+    fn read_row<'a>(&'a self, x: usize, y: usize, buffer: &'a mut [f32]) -> &'a [f32] {
+        self.image.read_row(x, y, buffer)
+    }
+}
+
+impl std::fmt::Debug for Picture {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.debug_struct("Picture")
+            .field("path", &self.path)
+            .field("image", &self.image)
+            .finish_non_exhaustive()
+    }
+}
