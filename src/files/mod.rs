@@ -20,9 +20,14 @@ mod develop;
 mod error;
 mod exif;
 mod format;
+mod maps;
 mod orient;
 mod picture;
+#[doc(hidden)]
+pub mod raw;
 mod reader;
+#[doc(hidden)]
+pub mod sequence;
 mod writer;
 
 pub use canvas::Canvas;
@@ -30,6 +35,7 @@ pub use colour::ColourSpace;
 pub use develop::ToneMap;
 pub use error::{FileError, FileErrorKind};
 pub use format::Format;
+pub use maps::{DepthMap, Map};
 pub use picture::{Frame, Picture};
 pub use reader::Reader;
 pub use writer::Writer;

@@ -1,6 +1,10 @@
 //! The `roundel` command: parses, calls the library and reports.
 
+mod batch;
+mod blur;
 mod design;
+mod dof;
+mod flags;
 mod kernel;
 mod say;
 
@@ -18,6 +22,10 @@ struct Cli {
 
 #[derive(Subcommand)]
 enum Command {
+    /// Blur images or video as a lens out of focus does
+    Blur(blur::Args),
+    /// Add depth of field: blur that follows a depth map
+    Dof(dof::Args),
     /// List the kernel presets, or show one kernel's components and ripple
     Kernel(kernel::Args),
     /// Find the kernel for a disc or any other round profile
@@ -31,6 +39,8 @@ enum Command {
 
 fn run(command: Command) -> anyhow::Result<ExitCode> {
     match command {
+        Command::Blur(args) => return blur::run(args),
+        Command::Dof(args) => return dof::run(args),
         Command::Kernel(args) => kernel::run(&args)?,
         Command::Design(args) => design::run(&args)?,
         Command::Completions { shell } => {

@@ -1,0 +1,32 @@
+//! The library says what is wrong in its own terms. This adds the flag that puts it right.
+
+use roundel::Error;
+use roundel::files::{FileError, FileErrorKind};
+
+pub fn explain(error: &anyhow::Error) -> String {
+    if let Some(error) = error.downcast_ref::<FileError>() {
+        let remedy = match error.kind() {
+            FileErrorKind::TooManyPixels { .. } => "; raise it with --limit-megapixels",
+            FileErrorKind::TooMuchMetadata(_) => "; raise it with --limit-metadata",
+            FileErrorKind::NoLayer(_) => "; see --layer",
+            FileErrorKind::NoDepth(_) => {
+                "; give a map with --depth, or a name with --depth-channel"
+            }
+            _ => "",
+        };
+        return format!("{error}{remedy}");
+    }
+    match error.downcast_ref::<Error>() {
+        Some(error @ Error::Setting { name, .. }) => {
+            format!("--{}: {error}", name.replace(' ', "-"))
+        }
+        Some(error @ Error::RadiusLimit { .. }) => format!("--radius: {error}"),
+        Some(error @ Error::FocusTooNear { .. }) => format!("--focus: {error}"),
+        Some(error @ Error::LensNeedsDistance) => format!(
+            "--focal-length: {error}, or say --depth-kind distance, with --depth-scale 0.001 for \
+             millimetres"
+        ),
+        Some(error @ (Error::NoGpu(_) | Error::Gpu(_))) => format!("--backend: {error}"),
+        _ => format!("{error:#}"),
+    }
+}

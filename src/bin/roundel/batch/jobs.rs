@@ -1,0 +1,266 @@
+//! From the paths on the command line to a list of frames, each with its input and output.
+
+use std::collections::HashMap;
+use std::ffi::OsStr;
+use std::fs;
+use std::path::{Path, PathBuf, is_separator};
+
+use anyhow::{Context, Result, bail, ensure};
+use roundel::files::Format;
+use roundel::files::sequence::{FrameList, Pattern};
+
+use crate::flags::BatchFlags;
+
+/// Lossless and precise first, for when a folder holds a map in several formats.
+const MAP_EXTENSIONS: [&str; 10] = [
+    "exr", "pfm", "npy", "tif", "tiff", "png", "webp", "hdr", "jpg", "jpeg",
+];
+
+pub struct Job {
+    pub input: PathBuf,
+    pub output: PathBuf,
+    /// Its number in a sequence or a video.
+    pub frame: Option<i64>,
+    /// How far a pull has got, from 0 to 1.
+    pub progress: f32,
+    /// Whether no other frame, in this run or another worker's, has to match it.
+    pub is_alone: bool,
+}
+
+impl Job {
+    /// Outputs appear whole or not at all. An empty file is some other program's placeholder.
+    pub fn is_finished(&self) -> bool {
+        fs::metadata(&self.output).is_ok_and(|found| found.is_file() && found.len() > 0)
+    }
+
+    /// This frame's mask or depth map: `path` itself, a frame of that sequence, or the file in that
+    /// folder that is named after the input, with or without the suffix `role`.
+    pub fn map_path(&self, path: &Path, role: &str) -> Result<PathBuf> {
+        if !path.is_dir() {
+            let pattern = Pattern::find(path).filter(|_| !path.exists());
+            return Ok(pattern
+                .zip(self.frame)
+                .map_or(path.into(), |(p, frame)| p.path(frame)));
+        }
+        let stem = self.input.file_stem().unwrap_or_default();
+        let suffixes = [format!("_{role}"), format!("-{role}"), String::new()];
+        let mut names = suffixes.iter().flat_map(|suffix| {
+            MAP_EXTENSIONS.map(|extension| {
+                let mut name = stem.to_owned();
+                name.push(format!("{suffix}.{extension}"));
+                path.join(name)
+            })
+        });
+        names
+            .find(|name| name.exists() && *name != self.input)
+            .with_context(|| {
+                let (folder, stem) = (path.display(), stem.display());
+                format!("--{role}: {folder} has no image called {stem} or {stem}_{role}")
+            })
+    }
+}
+
+/// How far `frame` is from the first to the last of `span`.
+pub fn progress(frame: i64, (first, last): (i64, i64)) -> f32 {
+    ((frame - first) as f64 / (last - first).max(1) as f64).clamp(0.0, 1.0) as f32
+}
+
+/// The frames over which values change.
+pub fn pull_span(flags: &BatchFlags, pulled: Option<&str>) -> Result<Option<(i64, i64)>> {
+    let span = (flags.pull_frames.as_ref().or(flags.frames.as_ref())).map(FrameList::span);
+    if let (Some(flag), Some((first, last))) = (pulled, span) {
+        ensure!(
+            first < last,
+            "{flag} changes over the frames, but there is only one; give the whole shot's range \
+             with --pull-frames"
+        );
+    }
+    Ok(span)
+}
+
+pub enum Jobs {
+    Files(Vec<(PathBuf, PathBuf)>),
+    Sequence {
+        /// A still picture serves every frame of a focus pull.
+        input: Result<Pattern, PathBuf>,
+        output: Pattern,
+        frames: FrameList,
+        span: (i64, i64),
+    },
+}
+
+impl Jobs {
+    /// Checks that the flags make sense, and makes the output folder if they name one.
+    pub fn new(flags: &BatchFlags, pulled: Option<&str>) -> Result<Self> {
+        let mut paths = flags.inputs.iter().chain([&flags.output]);
+        ensure!(
+            paths.all(|path| path != Path::new("-")),
+            "- stands for raw video; add --raw FORMAT and --size WxH"
+        );
+        let into_folder = names_a_folder(flags);
+        ensure!(
+            into_folder || flags.format.is_none(),
+            "--format is for a folder; end -o with a /, or leave the format to its extension"
+        );
+        let jobs = match (&flags.frames, pull_span(flags, pulled)?) {
+            (Some(frames), Some(span)) => Self::sequence(flags, frames, span, into_folder)?,
+            _ => Self::Files(files(flags, into_folder)?),
+        };
+        if let (Some(flag), Self::Files(files)) = (pulled, &jobs) {
+            ensure!(
+                files.len() > 1,
+                "{flag} changes over the frames, but there is only one; give one value, or --frames"
+            );
+        }
+        if into_folder {
+            let failed = || format!("{}: cannot make the folder", flags.output.display());
+            fs::create_dir_all(&flags.output).with_context(failed)?;
+        }
+        Ok(jobs)
+    }
+
+    fn sequence(
+        flags: &BatchFlags,
+        frames: &FrameList,
+        span: (i64, i64),
+        into_folder: bool,
+    ) -> Result<Self> {
+        let [input] = &flags.inputs[..] else {
+            bail!("--frames takes one input, such as in.####.exr");
+        };
+        let output = match into_folder {
+            true => in_folder(flags, input),
+            false => flags.output.clone(),
+        };
+        let Some(pattern) = Pattern::find(&output) else {
+            let output = output.display();
+            bail!("{output}: with --frames, the name needs #### or %04d for the frame's number");
+        };
+        let numbered = Pattern::find(input).filter(|_| !input.exists());
+        Ok(Self::Sequence {
+            input: numbered.ok_or_else(|| input.clone()),
+            output: pattern,
+            frames: frames.clone(),
+            span,
+        })
+    }
+
+    pub fn len(&self) -> usize {
+        match self {
+            Self::Files(files) => files.len(),
+            Self::Sequence { frames, .. } => frames.numbers().len(),
+        }
+    }
+
+    pub fn get(&self, index: usize) -> Job {
+        match self {
+            Self::Files(files) => Job {
+                input: files[index].0.clone(),
+                output: files[index].1.clone(),
+                frame: None,
+                progress: progress(index as i64, (0, files.len() as i64 - 1)),
+                is_alone: files.len() == 1,
+            },
+            Self::Sequence {
+                input,
+                output,
+                frames,
+                span,
+            } => {
+                let frame = frames.numbers()[index].into();
+                Job {
+                    input: (input.as_ref()).map_or_else(PathBuf::clone, |p| p.path(frame)),
+                    output: output.path(frame),
+                    frame: Some(frame),
+                    progress: progress(frame, *span),
+                    is_alone: false,
+                }
+            }
+        }
+    }
+
+    pub fn iter(&self) -> impl Iterator<Item = Job> {
+        (0..self.len()).map(|index| self.get(index))
+    }
+}
+
+fn is_image_name(path: &Path) -> bool {
+    let extension = path.extension().and_then(OsStr::to_str);
+    extension.and_then(Format::from_extension).is_some()
+}
+
+fn names_a_folder(flags: &BatchFlags) -> bool {
+    let output = &flags.output;
+    let is_many = flags.inputs.len() > 1 || flags.inputs.iter().any(|input| input.is_dir());
+    output.to_string_lossy().ends_with(is_separator)
+        || output.is_dir()
+        || (is_many && output.extension().is_none())
+}
+
+fn in_folder(flags: &BatchFlags, input: &Path) -> PathBuf {
+    let output = flags.output.join(input.file_name().unwrap_or_default());
+    match &flags.format {
+        Some(extension) => output.with_extension(extension),
+        None => output,
+    }
+}
+
+fn files(flags: &BatchFlags, into_folder: bool) -> Result<Vec<(PathBuf, PathBuf)>> {
+    let mut inputs = Vec::new();
+    for input in &flags.inputs {
+        if input.is_dir() {
+            inputs.extend(images_in(input)?);
+            continue;
+        }
+        ensure!(
+            flags.inputs.len() > 1 || input.exists() || Pattern::find(input).is_none(),
+            "{}: there is no such file; if it is a sequence, add --frames, as in --frames 1-240",
+            input.display()
+        );
+        inputs.push(input.clone());
+    }
+    if !into_folder {
+        ensure!(
+            inputs.len() == 1,
+            "{}: {} inputs would land on this one file; give -o a folder, ending in /",
+            flags.output.display(),
+            inputs.len()
+        );
+        return Ok(vec![(inputs.remove(0), flags.output.clone())]);
+    }
+    let mut taken = HashMap::new();
+    for input in &inputs {
+        let output = in_folder(flags, input);
+        // Where names that differ only in case are usually one file.
+        let key = match cfg!(any(windows, target_os = "macos")) {
+            true => output.as_os_str().to_ascii_lowercase(),
+            false => output.as_os_str().to_owned(),
+        };
+        if let Some(other) = taken.insert(key, input) {
+            let [other, input, output] = [other, input, &output].map(|path| path.display());
+            bail!("{other} and {input} would both be written to {output}; rename one of them");
+        }
+    }
+    let pair = |input: PathBuf| (input.clone(), in_folder(flags, &input));
+    Ok(inputs.into_iter().map(pair).collect())
+}
+
+/// In the order of their names, without hidden files or those in folders further down.
+fn images_in(folder: &Path) -> Result<Vec<PathBuf>> {
+    let failed = || format!("{}: cannot list the folder", folder.display());
+    let mut images = Vec::new();
+    for entry in fs::read_dir(folder).with_context(failed)? {
+        let entry = entry.with_context(failed)?;
+        let is_hidden = entry.file_name().as_encoded_bytes().starts_with(b".");
+        if !is_hidden && is_image_name(&entry.path()) && !entry.path().is_dir() {
+            images.push(entry.path());
+        }
+    }
+    ensure!(
+        !images.is_empty(),
+        "{}: the folder holds no PNG, JPEG, TIFF, WebP, EXR, HDR or PFM file",
+        folder.display()
+    );
+    images.sort();
+    Ok(images)
+}

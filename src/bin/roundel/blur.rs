@@ -1,0 +1,134 @@
+//! `roundel blur`: one disc for the whole picture.
+
+use std::path::PathBuf;
+use std::process::ExitCode;
+
+use anyhow::{Result, ensure};
+use roundel::files::{Map, Picture, Reader};
+use roundel::{Blur, Edge, Kernel, Renderer, Report, Target};
+
+use crate::batch::{self, Effect, Job, Notes};
+use crate::flags::Shared;
+use crate::flags::values::{self, Pull, Radius, choice};
+
+const EDGES: &[(&str, Edge)] = &[
+    ("mirror", Edge::Mirror),
+    ("clamp", Edge::Clamp),
+    ("wrap", Edge::Wrap),
+    ("zero", Edge::Zero),
+];
+
+#[derive(clap::Args)]
+#[command(after_help = "\
+Examples:
+  roundel blur night.exr -o night.png --radius 12
+  roundel blur photo.jpg -o soft.jpg --radius 2% --highlights 4 --mask background.png
+  roundel blur photos/ -o blurred/ --radius 1%
+  roundel blur in.####.exr -o out.####.exr --frames 1-240 --radius 0..30")]
+pub struct Args {
+    #[command(flatten)]
+    own: Flags,
+    #[command(flatten)]
+    shared: Shared,
+}
+
+#[derive(clap::Args)]
+struct Flags {
+    /// The disc's radius at half brightness: pixels (12.5) or a share of the image height (2%).
+    /// FIRST..LAST changes it over the frames
+    #[arg(short, long, value_name = "R", allow_hyphen_values = true)]
+    radius: Pull<Radius>,
+
+    /// White is blurred and black is kept, without a halo. A file, a sequence or a folder
+    #[arg(long, value_name = "FILE")]
+    mask: Option<PathBuf>,
+
+    /// What lies outside the image
+    #[arg(long, default_value = "mirror", value_parser = choice(EDGES))]
+    edge: Edge,
+
+    /// Work at full resolution at any radius, with no short cut
+    #[arg(long)]
+    exact: bool,
+
+    /// Refuse a larger radius, in pixels. It can be raised to 65536
+    #[arg(long, help_heading = "Limits", value_name = "PX", value_parser = values::positive,
+          default_value_t = Blur::DEFAULT_MAX_RADIUS_PX)]
+    limit_radius: f32,
+}
+
+struct Blurring {
+    flags: Flags,
+    kernel: Kernel,
+    highlight_stops: f32,
+    reader: Reader,
+}
+
+pub fn run(Args { own, shared }: Args) -> Result<ExitCode> {
+    // The height is not known yet, so a share of it is checked with each frame.
+    own.radius_px(0.0, 0).and(own.radius_px(1.0, 0))?;
+    let effect = Blurring {
+        kernel: shared.render.kernel()?.unwrap_or_default(),
+        highlight_stops: shared.render.highlights,
+        reader: shared.files.reader(),
+        flags: own,
+    };
+    let renderer = shared.render.renderer()?;
+    let renderer = renderer.max_radius_px(effect.flags.limit_radius);
+    batch::run(&shared, shared.files.reader(), renderer, effect)
+}
+
+impl Flags {
+    fn radius_px(&self, progress: f32, height_px: usize) -> Result<f32> {
+        let (radius_px, limit_px) = (self.radius.px(progress, height_px), self.limit_radius);
+        ensure!(
+            radius_px <= limit_px,
+            "--radius: {radius_px} pixels is over the limit of {limit_px}; use less, or raise it \
+             with --limit-radius"
+        );
+        Ok(radius_px)
+    }
+}
+
+impl Effect for Blurring {
+    /// The radius in pixels, and the mask.
+    type Frame = (f32, Option<Map>);
+
+    fn pulled_flag(&self) -> Option<&'static str> {
+        self.flags.radius.moves().then_some("--radius")
+    }
+
+    fn prepare(&self, job: &Job, picture: &mut Picture, _: &mut Notes) -> Result<Self::Frame> {
+        let radius_px = (self.flags).radius_px(job.progress, picture.frame().height_px)?;
+        let mask = match &self.flags.mask {
+            Some(path) => Some(
+                self.reader
+                    .read_mask(job.map_path(path, "mask")?, picture)?,
+            ),
+            None => None,
+        };
+        Ok((radius_px, mask))
+    }
+
+    fn apply(
+        &self,
+        (radius_px, mask): &Self::Frame,
+        renderer: &mut Renderer,
+        picture: &Picture,
+        target: &mut dyn Target,
+    ) -> Result<Report, roundel::Error> {
+        let blur = Blur::new(*radius_px)
+            .kernel(self.kernel.clone())
+            .edge(self.flags.edge)
+            .exact(self.flags.exact)
+            .highlights(self.highlight_stops);
+        match mask {
+            Some(mask) => renderer.blur_masked(&blur, picture, mask, target),
+            None => renderer.blur(&blur, picture, target),
+        }
+    }
+
+    fn changes_nothing(&self, &(radius_px, _): &Self::Frame) -> bool {
+        radius_px == 0.0 && self.highlight_stops == 0.0
+    }
+}

@@ -1,0 +1,79 @@
+//! The kernel, and where the work runs.
+
+use std::path::PathBuf;
+
+use anyhow::Context;
+use roundel::{Backend, Kernel, Renderer};
+
+use super::values::{self, choice};
+
+const BACKENDS: &[(&str, Backend)] = &[
+    ("auto", Backend::Auto),
+    ("gpu", Backend::Gpu),
+    ("cpu", Backend::Cpu),
+    ("reference", Backend::Reference),
+];
+
+#[derive(clap::Args)]
+pub struct RenderFlags {
+    /// The shape of the blur: a preset (see `roundel kernel`) or a kernel file
+    #[arg(long, value_name = "NAME|FILE")]
+    kernel: Option<PathBuf>,
+
+    /// A disc of this many components, 1 to 8. More are cleaner and slower, never larger
+    /// [default: 5]
+    #[arg(long, value_name = "N", conflicts_with = "kernel", allow_negative_numbers = true,
+          value_parser = clap::value_parser!(u8).range(1..=8))]
+    components: Option<u8>,
+
+    /// Brighten clipped highlights by up to this many stops first, so that lights in 8-bit
+    /// photographs become discs
+    #[arg(long, value_name = "STOPS", default_value = "0", allow_negative_numbers = true,
+          value_parser = values::highlights)]
+    pub highlights: f32,
+
+    /// Where to run. `auto` takes a hardware GPU where that pays, and else the CPU
+    #[arg(long, help_heading = "Machine", default_value = "auto", value_parser = choice(BACKENDS))]
+    backend: Backend,
+
+    /// CPU threads. The result does not depend on it [default: all]
+    #[arg(long, help_heading = "Machine", value_name = "N", allow_negative_numbers = true,
+          value_parser = clap::value_parser!(u16).range(1..=1024))]
+    threads: Option<u16>,
+
+    /// Budget for scratch memory, such as 256M. Larger jobs run in tiles, without seams
+    /// [default: 1G]
+    #[arg(long, help_heading = "Machine", value_name = "SIZE", value_parser = values::byte_count)]
+    memory: Option<usize>,
+}
+
+impl RenderFlags {
+    /// `None` leaves the choice to the effect.
+    pub fn kernel(&self) -> anyhow::Result<Option<Kernel>> {
+        match (&self.kernel, self.components) {
+            (Some(name), _) => Kernel::preset_or_load(name).map(Some).context("--kernel"),
+            (_, Some(count)) => Kernel::disc(count.into()).map(Some).context("--components"),
+            _ => Ok(None),
+        }
+    }
+
+    /// Opens the GPU now if one is demanded, so that a missing one costs no work.
+    pub fn renderer(&self) -> anyhow::Result<Renderer> {
+        // The global pool, since the codecs use it too.
+        let threads = self.threads.map_or(0, usize::from);
+        let pool = rayon::ThreadPoolBuilder::new().num_threads(threads);
+        pool.build_global()
+            .context("could not start the threads; ask for fewer with --threads")?;
+        let mut renderer = Renderer::new(self.backend);
+        if let Some(bytes) = self.memory {
+            renderer = renderer.memory_bytes(bytes);
+        }
+        renderer.prepare().context("--backend")?;
+        Ok(renderer)
+    }
+}
+
+pub fn backend_name(backend: Backend) -> &'static str {
+    let found = BACKENDS.iter().find(|(_, known)| *known == backend);
+    found.map_or("other", |(name, _)| name)
+}

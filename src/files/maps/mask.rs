@@ -1,0 +1,58 @@
+//! Masks.
+
+use std::path::Path;
+
+use super::enlarge::Grid;
+use super::{Map, is_same_size, luma, reduce, stored_pixel};
+use crate::files::codecs::Purpose;
+use crate::files::{FileError, Frame, Picture, Reader, Result};
+
+impl Reader {
+    /// Reads a mask for `picture`: 1 where the file is white, and 0 where it is black.
+    ///
+    /// Transparent counts as black, unless all the file's pixels have one colour: then its alpha
+    /// is the mask. A mask of another size is scaled, and one of another aspect ratio is refused.
+    pub fn read_mask(&self, path: impl AsRef<Path>, picture: &Picture) -> Result<Map, FileError> {
+        let path = path.as_ref();
+        fit(self.open(path, Purpose::Mask)?, picture).map_err(|kind| kind.at(path))
+    }
+}
+
+fn fit(mask: Picture, picture: &Picture) -> Result<Map> {
+    let is_same_size = is_same_size(mask.frame, picture.frame)?;
+    let (image, shape) = (&mask.image, mask.image.shape());
+    let pixels = || (0..shape.width_px * shape.height_px).map(|i| stored_pixel(image, i));
+    let first = stored_pixel(image, 0);
+    let is_in_alpha = shape.has_alpha()
+        && pixels().all(|(colour, _)| colour == first.0)
+        && pixels().any(|(_, alpha)| alpha != first.1);
+    let is_float = image.sample_type().is_float();
+    // An array of integers holds 0 and 1, or 0 and 255, whatever its type could hold.
+    let white = mask.full_scale.map_or(1.0, |full_scale| {
+        let largest = pixels().fold(1.0, |most, (colour, _)| colour[0].max(most));
+        let mut scales = [1.0, 255.0, 65535.0].into_iter();
+        scales.find(|&scale| largest <= scale).unwrap_or(full_scale)
+    });
+    let values = if shape.channels == 1 && !is_float {
+        mask.image
+    } else {
+        reduce(image, |colour, alpha| {
+            let value = match () {
+                () if is_in_alpha => alpha,
+                () if is_float => luma(colour) / white,
+                () => luma(colour) * alpha,
+            };
+            if value.is_nan() {
+                0.0
+            } else {
+                value.clamp(0.0, 1.0)
+            }
+        })?
+    };
+    if is_same_size {
+        return Ok(Map::new(values, mask.frame, picture));
+    }
+    let values = Grid::cropped(&values, mask.frame)?.resize(picture.frame)?;
+    let frame = Frame::whole(values.shape());
+    Ok(Map::new(values, frame, picture))
+}
