@@ -14,10 +14,14 @@ mod reference;
 mod region;
 mod settings;
 
+#[cfg(feature = "compare")]
+pub mod compare;
 #[cfg(feature = "design")]
 pub mod design;
 #[cfg(feature = "files")]
 pub mod files;
+#[cfg(feature = "golden")]
+pub mod golden;
 
 pub use effects::{Backend, Renderer, Report};
 pub use error::Error;

@@ -2,6 +2,7 @@
 
 mod batch;
 mod blur;
+mod compare;
 mod design;
 mod dof;
 mod flags;
@@ -30,6 +31,8 @@ enum Command {
     Kernel(kernel::Args),
     /// Find the kernel for a disc or any other round profile
     Design(design::Args),
+    /// Tell whether two images, or two folders of them, match
+    Compare(compare::Args),
     /// Print shell completions
     Completions {
         /// The shell to write them for
@@ -43,6 +46,7 @@ fn run(command: Command) -> anyhow::Result<ExitCode> {
         Command::Dof(args) => return dof::run(args),
         Command::Kernel(args) => kernel::run(&args)?,
         Command::Design(args) => design::run(&args)?,
+        Command::Compare(args) => return compare::run(&args),
         Command::Completions { shell } => {
             let mut cli = <Cli as clap::CommandFactory>::command();
             clap_complete::generate(shell, &mut cli, "roundel", &mut std::io::stdout());
