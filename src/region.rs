@@ -125,25 +125,6 @@ pub(crate) struct DepthJob<'a> {
     pub memory_bytes: usize,
 }
 
-/// A writer that moves all that it is given.
-pub(crate) struct Shifted<'a> {
-    inner: &'a dyn RowWriter,
-    by: (isize, isize),
-}
-
-impl<'a> Shifted<'a> {
-    pub fn new(inner: &'a dyn RowWriter, x: isize, y: isize) -> Self {
-        Self { inner, by: (x, y) }
-    }
-}
-
-impl RowWriter for Shifted<'_> {
-    fn write_row(&self, x: usize, y: usize, buffer: &mut [f32], fill: &mut dyn FnMut(&mut [f32])) {
-        let (x, y) = (x as isize + self.by.0, y as isize + self.by.1);
-        self.inner.write_row(x as usize, y as usize, buffer, fill);
-    }
-}
-
 impl Edge {
     /// The index inside `0..length` whose value stands at `index`, or `None` for black.
     pub(crate) fn resolve(self, index: isize, length: usize) -> Option<usize> {
@@ -181,6 +162,11 @@ impl Span {
             columns,
             inside,
         }
+    }
+
+    /// Whether the run is just its `inside` columns.
+    pub fn is_inside(&self) -> bool {
+        self.columns == (self.inside.start as isize..self.inside.end as isize)
     }
 
     /// How many values [`Self::read_inside`] needs in its buffer.

@@ -1,43 +1,44 @@
-//! The innermost loop: the horizontal pass, the vertical pass and the weighted sum, fused.
+//! The innermost loops: the horizontal pass, the vertical pass and the weighted sum, fused.
 //!
-//! For a few vectors of one input row, the horizontal pass leaves every term in registers. The
-//! vertical pass weights them once for each distance `j`, and adds that sum to the output rows
-//! `j` above and `j` below. So the terms never reach memory, and both passes fold their taps.
+//! The horizontal pass turns a short piece of one input row into terms. The vertical pass weights
+//! them once for each distance `j`, and adds that sum to the output rows `j` above and `j` below.
+//! So the terms never leave the first-level cache, and both passes fold their symmetric taps.
 
 use std::ops::Range;
 
 use pulp::{Arch, Simd, WithSimd};
 
-use crate::plan::{Filter, Quadrant};
+use super::vectors::Block;
+use crate::kernel::Term;
+use crate::plan::{Echelon, Quadrant};
 
 /// The samples in a row of sums. Every register block divides it, and the rows that one input
 /// row adds to stay in the first-level cache.
 pub(super) const COLUMN: usize = 96;
 
-/// The most terms that are held in registers at once.
-const MAX_TERMS: usize = 10;
+/// No plan has more terms than this, nor a direct kernel more pairs.
+const MAX_TERMS: usize = 36;
+
+/// The vertical distances that share each load of a term.
+const DISTANCES: usize = 6;
 
 /// Smaller taps would only breed denormal numbers, which some processors handle very slowly.
 const LEAST_TAP: f64 = 1e-15;
 
-enum Horizontal {
-    /// `taps[distance × terms + term]`.
-    Taps(Vec<f32>),
-    /// For a direct kernel each term is one pair of samples, the first at this distance.
-    Pairs(usize),
-}
+#[repr(align(64))]
+struct Terms([[f32; COLUMN]; MAX_TERMS]);
 
-struct Group {
-    terms: usize,
-    horizontal: Horizontal,
-    /// `vertical[distance × terms + term]`.
-    vertical: Vec<f32>,
-}
-
-/// A filter, laid out for the inner loop.
+/// A filter, laid out for the inner loops.
 pub(super) struct Stencil {
     pub reach: usize,
-    groups: Vec<Group>,
+    /// Each term starts as the pair of samples at one distance.
+    pivots: Vec<usize>,
+    /// The other distances, which a direct kernel does not have.
+    others: Vec<usize>,
+    /// Groups of terms that fit the registers, as a count and `taps[other × count + term]`.
+    horizontal: Vec<(usize, Vec<f32>)>,
+    /// For each run of distances, each term's taps. Terms that end in zeros are left off.
+    vertical: Vec<Vec<[f32; DISTANCES]>>,
 }
 
 /// Rows of input for one column. Each starts `reach` pixels left of the first output, and is
@@ -52,50 +53,87 @@ pub(super) struct Rows<'a> {
     pub width: usize,
 }
 
-fn table(reach: usize, terms: &Range<usize>, tap: impl Fn(usize, usize) -> f64) -> Vec<f32> {
-    let taps = (0..=reach).flat_map(|distance| terms.clone().map(move |term| (distance, term)));
-    taps.map(|(distance, term)| tap(distance, term))
-        .map(|tap| {
-            if tap.abs() < LEAST_TAP {
-                0.0
-            } else {
-                tap as f32
-            }
-        })
-        .collect()
+fn single(tap: f64) -> f32 {
+    if tap.abs() < LEAST_TAP {
+        0.0
+    } else {
+        tap as f32
+    }
 }
 
-/// Splits terms evenly into groups that fit the registers.
-fn grouped(count: usize) -> impl Iterator<Item = Range<usize>> {
-    let groups = count.div_ceil(MAX_TERMS);
-    (0..groups).map(move |group| group * count / groups..(group + 1) * count / groups)
+fn vertical(
+    reach: usize,
+    terms: usize,
+    tap: impl Fn(usize, usize) -> f64,
+) -> Vec<Vec<[f32; DISTANCES]>> {
+    let run = |first: usize| {
+        let padded = |distance, term| {
+            if distance > reach {
+                0.0
+            } else {
+                single(tap(distance, term))
+            }
+        };
+        let of_term = |term| std::array::from_fn(|i| padded(first + i, term));
+        let mut taps: Vec<[f32; DISTANCES]> = (0..terms).map(of_term).collect();
+        while taps.pop_if(|taps| *taps == [0.0; DISTANCES]).is_some() {}
+        taps
+    };
+    (0..=reach).step_by(DISTANCES).map(run).collect()
+}
+
+struct Registers;
+
+impl WithSimd for Registers {
+    type Output = usize;
+
+    #[inline(always)]
+    fn with_simd<S: Simd>(self, _: S) -> usize {
+        S::REGISTER_COUNT
+    }
 }
 
 impl Stencil {
-    pub fn new(filter: &Filter) -> Self {
-        let reach = filter.reach();
-        let terms = match filter {
-            Filter::Direct(quadrant) => return Self::direct(quadrant),
-            Filter::Separable(terms) => terms,
+    pub fn new(terms: &[Term], arch: Arch) -> Self {
+        let reach = terms[0].taps.len() - 1;
+        let Echelon { pivots, rows } = Echelon::new(terms);
+        let others: Vec<usize> = (0..=reach).filter(|d| !pivots.contains(d)).collect();
+        let most = if arch.dispatch(Registers) >= 32 {
+            10
+        } else {
+            6
         };
-        let group = |range: Range<usize>| Group {
-            terms: range.len(),
-            horizontal: Horizontal::Taps(table(reach, &range, |i, k| terms[k].taps[i])),
-            vertical: table(reach, &range, |j, k| terms[k].gain * terms[k].taps[j]),
+        let groups = if others.is_empty() {
+            0
+        } else {
+            rows.len().div_ceil(most)
         };
-        let groups = grouped(terms.len()).map(group).collect();
-        Self { reach, groups }
+        let group = |index: usize| {
+            let rows = &rows[index * rows.len() / groups..(index + 1) * rows.len() / groups];
+            // At distance 0 the pair is one sample counted twice.
+            let share = |distance: usize| if distance == 0 { 0.5 } else { 1.0 };
+            let at = |&d: &usize| rows.iter().map(move |row| single(share(d) * row[d]));
+            (rows.len(), others.iter().flat_map(at).collect())
+        };
+        let tap = |x: usize, y: usize| terms.iter().map(|t| t.gain * t.taps[x] * t.taps[y]).sum();
+        Self {
+            reach,
+            horizontal: (0..groups).map(group).collect(),
+            vertical: vertical(reach, rows.len(), |y, term| tap(pivots[term], y)),
+            pivots,
+            others,
+        }
     }
 
     pub fn direct(quadrant: &Quadrant) -> Self {
         let reach = quadrant.reach;
-        let group = |range: Range<usize>| Group {
-            terms: range.len(),
-            horizontal: Horizontal::Pairs(range.start),
-            vertical: table(reach, &range, |y, x| quadrant.at(x as isize, y as isize)),
-        };
-        let groups = grouped(reach + 1).map(group).collect();
-        Self { reach, groups }
+        Self {
+            reach,
+            pivots: (0..=reach).collect(),
+            others: Vec::new(),
+            horizontal: Vec::new(),
+            vertical: vertical(reach, reach + 1, |y, x| quadrant.at(x as isize, y as isize)),
+        }
     }
 
     /// Adds input row `r` to rows `r` to `r + 2 × reach` of `sums`, which are [`COLUMN`] wide.
@@ -104,7 +142,7 @@ impl Stencil {
         arch.dispatch(Add {
             stencil: self,
             rows,
-            sums,
+            sums: sums.as_chunks_mut().0,
             wanted,
         });
     }
@@ -113,186 +151,174 @@ impl Stencil {
 struct Add<'a> {
     stencil: &'a Stencil,
     rows: Rows<'a>,
-    sums: &'a mut [f32],
+    sums: &'a mut [[f32; COLUMN]],
     wanted: Range<isize>,
 }
 
+// Closures would lose the instruction set that `with_simd` enables, so all below are plain loops.
 impl WithSimd for Add<'_> {
     type Output = ();
 
     #[inline(always)]
     fn with_simd<S: Simd>(self, simd: S) {
         let Self { stencil, rows, .. } = self;
-        let reach = stencil.reach;
-        let sums = self.sums.as_chunks_mut::<COLUMN>().0;
+        let (reach, many_registers) = (stencil.reach, S::REGISTER_COUNT >= 32);
+        let Terms(terms) = &mut Terms([[0.0; COLUMN]; MAX_TERMS]);
         for index in 0..rows.count {
-            let centre = (index + reach) as isize;
-            let gap = (self.wanted.start - centre).max(centre + 1 - self.wanted.end);
             let row = Row {
+                simd,
                 samples: &rows.samples[index * rows.stride..][..COLUMN + 2 * reach * rows.channels],
                 channels: rows.channels,
                 width: rows.width,
                 reach,
-                nearest: gap.max(0) as usize,
             };
-            let sums = &mut sums[index..=index + 2 * reach];
-            for group in &stencil.groups {
-                // Terms × vectors, and a few more, must fit in 32 registers or in 16.
-                macro_rules! blocks {
-                    ($($terms:literal => $with_32:literal, $with_16:literal;)*) => {
-                        match group.terms {
-                            $($terms if S::REGISTER_COUNT >= 32 => {
-                                row.add::<S, $terms, $with_32>(simd, group, sums)
-                            }
-                            $terms => row.add::<S, $terms, $with_16>(simd, group, sums),)*
-                            _ => unreachable!("groups have 1 to MAX_TERMS terms"),
-                        }
-                    };
+            row.pairs(&stencil.pivots, terms);
+            let (mut done, others) = (0, &stencil.others[..]);
+            for (count, taps) in &stencil.horizontal {
+                let terms = &mut terms[done..];
+                // Terms × vectors, the vectors once more, and one tap must fit the registers.
+                match count {
+                    1 => row.horizontal::<1, 6>(others, taps, terms),
+                    2 => row.horizontal::<2, 3>(others, taps, terms),
+                    3 => row.horizontal::<3, 3>(others, taps, terms),
+                    4 if !many_registers => row.horizontal::<4, 2>(others, taps, terms),
+                    5 if !many_registers => row.horizontal::<5, 2>(others, taps, terms),
+                    _ if !many_registers => row.horizontal::<6, 2>(others, taps, terms),
+                    4 => row.horizontal::<4, 3>(others, taps, terms),
+                    5 => row.horizontal::<5, 3>(others, taps, terms),
+                    6 => row.horizontal::<6, 3>(others, taps, terms),
+                    7 => row.horizontal::<7, 3>(others, taps, terms),
+                    8 => row.horizontal::<8, 3>(others, taps, terms),
+                    9 => row.horizontal::<9, 3>(others, taps, terms),
+                    _ => row.horizontal::<10, 2>(others, taps, terms),
                 }
-                blocks! {
-                    1 => 6, 4; 2 => 6, 4; 3 => 6, 3; 4 => 3, 2; 5 => 3, 2;
-                    6 => 3, 2; 7 => 3, 1; 8 => 3, 1; 9 => 3, 1; 10 => 2, 1;
+                done += count;
+            }
+
+            let centre = (index + reach) as isize;
+            let nearest = (self.wanted.start - centre)
+                .max(centre + 1 - self.wanted.end)
+                .max(0);
+            let sums = &mut self.sums[index..=index + 2 * reach];
+            for (run, taps) in stencil
+                .vertical
+                .iter()
+                .enumerate()
+                .skip(nearest as usize / DISTANCES)
+            {
+                let first = run * DISTANCES;
+                match (reach + 1 - first, many_registers) {
+                    (1, _) => row.vertical::<1, 6>(taps, terms, first, sums),
+                    (2, _) => row.vertical::<2, 3>(taps, terms, first, sums),
+                    (3, _) => row.vertical::<3, 3>(taps, terms, first, sums),
+                    (4, false) => row.vertical::<4, 2>(taps, terms, first, sums),
+                    (5, false) => row.vertical::<5, 2>(taps, terms, first, sums),
+                    (_, false) => row.vertical::<6, 2>(taps, terms, first, sums),
+                    (4, true) => row.vertical::<4, 3>(taps, terms, first, sums),
+                    (5, true) => row.vertical::<5, 3>(taps, terms, first, sums),
+                    (_, true) => row.vertical::<6, 3>(taps, terms, first, sums),
                 }
             }
         }
     }
 }
 
-struct Row<'a> {
+struct Row<'a, S> {
+    simd: S,
     samples: &'a [f32],
     channels: usize,
     width: usize,
     reach: usize,
-    /// The least vertical distance to a wanted output row.
-    nearest: usize,
 }
 
-#[inline(always)]
-fn load<S: Simd, const B: usize>(samples: &[f32], at: usize) -> [S::f32s; B] {
-    bytemuck::pod_read_unaligned(bytemuck::cast_slice(&samples[at..at + B * S::F32_LANES]))
-}
-
-#[inline(always)]
-fn add<S: Simd, const B: usize>(simd: S, mut a: [S::f32s; B], b: [S::f32s; B]) -> [S::f32s; B] {
-    for (a, b) in a.iter_mut().zip(b) {
-        *a = simd.add_f32s(*a, b);
-    }
-    a
-}
-
-#[inline(always)]
-fn accumulate<S: Simd, const B: usize>(simd: S, row: &mut [f32], at: usize, value: [S::f32s; B]) {
-    let sum = add(simd, load::<S, B>(row, at), value);
-    row[at..at + B * S::F32_LANES].copy_from_slice(bytemuck::cast_slice(&sum));
-}
-
-#[inline(always)]
-fn scale<S: Simd, const B: usize>(simd: S, tap: f32, mut value: [S::f32s; B]) -> [S::f32s; B] {
-    for value in &mut value {
-        *value = simd.mul_f32s(simd.splat_f32s(tap), *value);
-    }
-    value
-}
-
-#[inline(always)]
-fn add_scaled<S: Simd, const B: usize>(
-    simd: S,
-    sum: &mut [S::f32s; B],
-    tap: f32,
-    value: &[S::f32s; B],
-) {
-    for (sum, value) in sum.iter_mut().zip(value) {
-        *sum = simd.mul_add_e_f32s(simd.splat_f32s(tap), *value, *sum);
-    }
-}
-
-#[inline(always)]
-fn weigh<S: Simd, const T: usize, const B: usize>(
-    simd: S,
-    taps: &[f32; T],
-    terms: &[[S::f32s; B]; T],
-) -> [S::f32s; B] {
-    let mut sum = scale(simd, taps[0], terms[0]);
-    for term in 1..T {
-        add_scaled(simd, &mut sum, taps[term], &terms[term]);
-    }
-    sum
-}
-
-// Closures would lose the instruction set that `with_simd` enables, so these use plain loops.
-impl Row<'_> {
-    /// The samples at `distance` to the left and right of `centre`, added.
+impl<S: Simd> Row<'_, S> {
+    /// Where each block of `B` vectors starts.
     #[inline(always)]
-    fn pair<S: Simd, const B: usize>(
-        &self,
-        simd: S,
-        centre: usize,
-        distance: usize,
-    ) -> [S::f32s; B] {
-        let offset = distance * self.channels;
-        let left = load::<S, B>(self.samples, centre - offset);
-        add(simd, left, load::<S, B>(self.samples, centre + offset))
+    fn blocks<const B: usize>(&self) -> impl Iterator<Item = usize> {
+        let length = Block::<S, B>::SAMPLES;
+        (0..self.width.div_ceil(length).min(COLUMN / length)).map(move |block| block * length)
+    }
+
+    /// The samples at `distance` to the left and to the right, for a whole column.
+    #[inline(always)]
+    fn sides(&self, distance: usize) -> [&[f32]; 2] {
+        let side = |pixels: usize| &self.samples[pixels * self.channels..][..COLUMN];
+        [side(self.reach - distance), side(self.reach + distance)]
     }
 
     #[inline(always)]
-    fn horizontal<S: Simd, const T: usize, const B: usize>(
-        &self,
-        simd: S,
-        horizontal: &Horizontal,
-        centre: usize,
-    ) -> [[S::f32s; B]; T] {
-        let mut terms = [load::<S, B>(self.samples, centre); T];
-        match horizontal {
-            Horizontal::Pairs(first) => {
-                for (index, term) in terms.iter_mut().enumerate() {
-                    if index > 0 || *first > 0 {
-                        *term = self.pair(simd, centre, first + index);
-                    }
-                }
-            }
-            Horizontal::Taps(taps) => {
-                let taps = taps.as_chunks::<T>().0;
-                for (term, tap) in terms.iter_mut().zip(&taps[0]) {
-                    *term = scale(simd, *tap, *term);
-                }
-                for (distance, taps) in taps.iter().enumerate().skip(1) {
-                    let pair = self.pair(simd, centre, distance);
-                    for (term, tap) in terms.iter_mut().zip(taps) {
-                        add_scaled(simd, term, *tap, &pair);
-                    }
-                }
+    fn pairs(&self, distances: &[usize], terms: &mut [[f32; COLUMN]]) {
+        for (&distance, term) in distances.iter().zip(terms) {
+            let [left, right] = self.sides(distance);
+            for block in 0..COLUMN / Block::<S, 6>::SAMPLES {
+                let at = block * Block::<S, 6>::SAMPLES;
+                let left = Block::<S, 6>::load(self.simd, &left[at..]);
+                let pair = if distance == 0 {
+                    left
+                } else {
+                    left.plus(&right[at..])
+                };
+                pair.store(&mut term[at..]);
             }
         }
-        terms
     }
 
-    /// Adds `T` terms to `sums`, `B` vectors at a time.
+    /// Adds the pairs at `distances` to `T` terms, `B` vectors at a time.
     #[inline(always)]
-    fn add<S: Simd, const T: usize, const B: usize>(
+    fn horizontal<const T: usize, const B: usize>(
         &self,
-        simd: S,
-        group: &Group,
+        distances: &[usize],
+        taps: &[f32],
+        terms: &mut [[f32; COLUMN]],
+    ) {
+        let (taps, terms) = (taps.as_chunks::<T>().0, &mut terms[..T]);
+        let (margin, length) = (self.reach * self.channels, Block::<S, B>::SAMPLES);
+        for at in self.blocks::<B>() {
+            let samples = &self.samples[at..][..2 * margin + length];
+            let mut sums = [Block::<S, B>::zero(self.simd); T];
+            for (sum, term) in sums.iter_mut().zip(&*terms) {
+                *sum = Block::load(self.simd, &term[at..]);
+            }
+            for (distance, taps) in distances.iter().zip(taps) {
+                let offset = distance * self.channels;
+                let pair = Block::load(self.simd, &samples[margin - offset..])
+                    .plus(&samples[margin + offset..]);
+                for (sum, tap) in sums.iter_mut().zip(taps) {
+                    sum.add_scaled(*tap, &pair);
+                }
+            }
+            for (sum, term) in sums.iter().zip(&mut *terms) {
+                sum.store(&mut term[at..]);
+            }
+        }
+    }
+
+    /// Adds the terms to the rows at `J` distances from `first` on, `B` vectors at a time.
+    #[inline(always)]
+    fn vertical<const J: usize, const B: usize>(
+        &self,
+        taps: &[[f32; DISTANCES]],
+        terms: &[[f32; COLUMN]],
+        first: usize,
         sums: &mut [[f32; COLUMN]],
     ) {
-        let vertical = group.vertical.as_chunks::<T>().0;
-        let (above, rest) = sums.split_at_mut(self.reach);
-        let (level, below) = rest.split_at_mut(1);
-        let skipped = self.nearest.saturating_sub(1).min(self.reach);
-        let above = &mut above[..self.reach - skipped];
-        let (below, outer) = (&mut below[skipped..], &vertical[1 + skipped..]);
-        for block in 0..COLUMN / (B * S::F32_LANES) {
-            let at = block * B * S::F32_LANES;
-            if at >= self.width {
-                break;
+        for at in self.blocks::<B>() {
+            let mut weighted = [Block::<S, B>::zero(self.simd); J];
+            for (taps, term) in taps.iter().zip(terms) {
+                let term = Block::load(self.simd, &term[at..]);
+                for (sum, tap) in weighted.iter_mut().zip(taps) {
+                    sum.add_scaled(*tap, &term);
+                }
             }
-            let centre = at + self.reach * self.channels;
-            let terms = self.horizontal::<S, T, B>(simd, &group.horizontal, centre);
-            accumulate(simd, &mut level[0], at, weigh(simd, &vertical[0], &terms));
-            for (taps, (above, below)) in outer.iter().zip(above.iter_mut().rev().zip(&mut *below))
-            {
-                let sum = weigh(simd, taps, &terms);
-                accumulate(simd, above, at, sum);
-                accumulate(simd, below, at, sum);
+            for (row, sum) in sums[self.reach + first..][..J].iter_mut().zip(&weighted) {
+                sum.plus(&row[at..]).store(&mut row[at..]);
+            }
+            let above = &mut sums[self.reach + 1 - first - J..][..J];
+            for (index, sum) in weighted.iter().enumerate() {
+                if first > 0 || index > 0 {
+                    let row = &mut above[J - 1 - index];
+                    sum.plus(&row[at..]).store(&mut row[at..]);
+                }
             }
         }
     }

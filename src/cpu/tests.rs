@@ -1,1 +1,80 @@
+//! Holds each instruction set against the reference, which the public interface cannot choose.
 
+use super::*;
+use crate::kernel::Kernel;
+use crate::pixels::{Pixels, PixelsMut};
+use crate::plan::Plan;
+use crate::reference;
+use crate::region::{Job, Rect};
+use crate::rows::{Shape, WriteRows};
+use crate::settings::Edge;
+
+fn instruction_sets() -> Vec<Cpu> {
+    let mut found = vec![Arch::Scalar];
+    #[cfg(any(target_arch = "x86", target_arch = "x86_64"))]
+    {
+        found.extend(pulp::x86::V3::try_new().map(Arch::V3));
+        found.extend(pulp::x86::V4::try_new().map(Arch::V4));
+    }
+    #[cfg(target_arch = "aarch64")]
+    found.extend(pulp::aarch64::Neon::try_new().map(Arch::Neon));
+    let cpu = |arch| Cpu {
+        arch,
+        pool: Pool::default(),
+    };
+    let cpus: Vec<Cpu> = found.into_iter().map(cpu).collect();
+    let names: Vec<_> = cpus.iter().map(Cpu::instruction_set).collect();
+    println!("instruction sets covered: {names:?}");
+    cpus
+}
+
+fn run(samples: &[f32], shape: Shape, edge: Edge, work: impl Fn(Job<'_>)) -> Vec<f32> {
+    let mut result = vec![f32::NAN; samples.len()];
+    work(Job {
+        source: &Pixels::new(samples, shape).unwrap(),
+        edge,
+        region: Rect::of(shape),
+        target: &*PixelsMut::new(&mut result, shape).unwrap().writer(),
+        memory_bytes: 1 << 30,
+    });
+    result
+}
+
+#[test]
+fn every_instruction_set_matches_the_reference_and_those_with_fma_match_each_other() {
+    let (cpus, mut random) = (instruction_sets(), fastrand::Rng::with_seed(1));
+    for case in 0..120 {
+        let shape = Shape::new(
+            random.usize(1..70),
+            random.usize(1..30),
+            random.usize(1..=4),
+        );
+        let count = shape.width_px * shape.height_px * shape.channels;
+        let samples: Vec<f32> = (0..count).map(|_| random.f32()).collect();
+        let kernel = Kernel::disc(random.usize(1..=8)).unwrap();
+        let edge = [Edge::Mirror, Edge::Clamp, Edge::Wrap, Edge::Zero][case % 4];
+        let (radius_px, exact) = (random.f64().powi(2) * 60.0, random.bool());
+
+        let want = run(&samples, shape, edge, |job| {
+            reference::blur(&kernel, radius_px, job)
+        });
+        let plan = Plan::new(&kernel, radius_px, exact);
+        let blur = |cpu: &Cpu| run(&samples, shape, edge, |job| cpu.blur(&plan, job));
+        let results: Vec<Vec<f32>> = cpus.iter().map(blur).collect();
+        let tolerance = if exact { 5e-6 } else { 2e-3 };
+        for got in &results {
+            let close = got
+                .iter()
+                .zip(&want)
+                .all(|(a, b)| (a - b).abs() < tolerance);
+            assert!(
+                close,
+                "case {case}: {shape:?}, {edge:?}, {radius_px}, {plan}"
+            );
+        }
+        assert!(
+            results[1..].iter().all(|got| *got == results[1]),
+            "case {case}"
+        );
+    }
+}

@@ -4,6 +4,7 @@ use std::ops::RangeInclusive;
 
 use rayon::prelude::*;
 
+use crate::cpu::vectorised;
 use crate::plan::RadiusMap;
 use crate::rows::{ReadRows, RowWriter};
 
@@ -14,7 +15,8 @@ pub(super) fn radii_px(map: RadiusMap, depth: &dyn ReadRows) -> RangeInclusive<f
     let in_row = |buffer: &mut Vec<f32>, y: usize| {
         let depths = depth.read_row(0, y, buffer);
         // Magnitudes compare as their bits do, and integer maxima vectorise.
-        let (near, far) = pulp::Arch::new().dispatch(
+        let (near, far) = vectorised(
+            pulp::Arch::new(),
             #[inline(always)]
             || {
                 depths.iter().fold((0, 0), |(near, far), &depth| {
@@ -49,7 +51,7 @@ pub(super) fn show(
     target_channels: usize,
 ) {
     let shape = source.size();
-    let colours = shape.channels - usize::from(shape.has_alpha());
+    let colours = shape.colours();
     (0..shape.height_px).into_par_iter().for_each(|y| {
         let buffer = |channels: usize| vec![0.0; shape.width_px * channels];
         let (mut pixels, mut depths) = (buffer(shape.channels), buffer(1));

@@ -20,8 +20,7 @@ impl ReadRows for Highlights<'_> {
         let shape = self.size();
         self.source.copy_row(x, y, buffer);
         for pixel in buffer.chunks_exact_mut(shape.channels) {
-            let (colour, alpha) =
-                pixel.split_at_mut(shape.channels - usize::from(shape.has_alpha()));
+            let (colour, alpha) = pixel.split_at_mut(shape.colours());
             let gain = highlight_gain(colour, *alpha.first().unwrap_or(&1.0), self.stops);
             colour.iter_mut().for_each(|value| *value *= gain);
         }

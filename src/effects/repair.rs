@@ -4,6 +4,7 @@ use std::sync::atomic::{AtomicU32, Ordering};
 
 use rayon::prelude::*;
 
+use crate::cpu::vectorised;
 use crate::error::Error;
 use crate::rows::{ReadRows, RowWriter, Shape};
 
@@ -15,7 +16,8 @@ const HEADROOM: f32 = (1_u64 << 36) as f32;
 
 /// The bits of a float's magnitude rise with it, and infinity and NaN are above all finite ones.
 fn largest_bits(row: &[f32]) -> u32 {
-    pulp::Arch::new().dispatch(
+    vectorised(
+        pulp::Arch::new(),
         #[inline(always)]
         || {
             row.iter()
@@ -90,7 +92,7 @@ impl ReadRows for Repaired<'_> {
 
 /// Applies `change` to every colour sample of `row`, and leaves alpha alone.
 fn change_colour(shape: Shape, row: &mut [f32], change: impl Fn(f32) -> f32) {
-    let colours = shape.channels - usize::from(shape.has_alpha());
+    let colours = shape.colours();
     for pixel in row.chunks_exact_mut(shape.channels) {
         pixel[..colours].iter_mut().for_each(|v| *v = change(*v));
         pixel[colours..]

@@ -71,7 +71,7 @@ impl Kernel {
     fn tap(&self, component: &Component, angle: f64, r_per_px: f64, pixel: usize) -> (f64, f64) {
         let start = ((pixel as f64 - 0.5) * r_per_px).max(-self.support);
         let end = ((pixel as f64 + 0.5) * r_per_px).min(self.support);
-        let slope = 2.0 * libm::hypot(component.decay, component.chirp) * end;
+        let slope = 2.0 * (component.decay + component.chirp.abs()) * end;
         let panels = (slope * (end - start) / MAX_EXPONENT_STEP).ceil().max(1.0);
         let width = (end - start) / panels;
         let mut sum = (0.0, 0.0);

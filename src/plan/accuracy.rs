@@ -1,5 +1,7 @@
 //! Measures a short cut against the kernel that it stands for.
 
+use std::ops::Range;
+
 use super::linear::add_scaled;
 use super::{SPLINE_TAPS, Step};
 use crate::kernel::{Kernel, Term};
@@ -18,7 +20,7 @@ const MAX_FAR_VALUE_IN_RIPPLES: f64 = 1.5;
 const LEAST_RIPPLE: f64 = 4e-6;
 
 /// How many rows of the 2-D kernel are compared. It is round, so they differ little.
-const ROWS: usize = 28;
+const ROWS: usize = 24;
 
 pub(super) struct Yardstick<'a> {
     exact: &'a [Term],
@@ -56,55 +58,63 @@ impl<'a> Yardstick<'a> {
 
     /// Whether `terms`, applied at `step`, draw a light closely enough wherever it falls.
     pub fn accepts(&self, step: Step, terms: &[Term]) -> bool {
-        let stride = (step.half_px / 4).max(1);
+        let stride = (step.quarter_px / 8).max(1);
         let reach = step.pixels_of(0..terms[0].taps.len() as isize + 1).end / stride as isize;
         let offsets: Vec<isize> = (-reach..=reach).map(|i| i * stride as isize).collect();
         let sampled = |term: &Term| offsets.iter().map(|&x| tap(term, x)).collect();
-        let exact: Vec<Vec<f64>> = self.exact.iter().map(sampled).collect();
+        let rows = |terms: &[Term]| -> Vec<Vec<f64>> { terms.iter().map(sampled).collect() };
+        let exact = rows(self.exact);
+        let centre = offsets.len() / 2;
+        let ys: Vec<usize> = (centre..offsets.len()).step_by(centre / ROWS + 1).collect();
+        // Rows of the kernel are worked out as they are reached: most short cuts fail on the first.
+        let mut wanted: Vec<Vec<f64>> = Vec::new();
+        let mut close = |drawn: Vec<Vec<f64>>| {
+            ys.iter().enumerate().all(|(index, &y)| {
+                if index == wanted.len() {
+                    wanted.push(row(self.exact, &exact, y));
+                }
+                self.close(&offsets, offsets[y], &wanted[index], &row(terms, &drawn, y))
+            })
+        };
         if step == Step::ONE {
-            let drawn: Vec<Vec<f64>> = terms.iter().map(sampled).collect();
-            return self.close(&offsets, &exact, terms, &drawn);
+            return close(rows(terms));
         }
-        // On a coarse sample, halfway to the next, and between the two.
-        let half_px = step.half_px as isize;
-        let mut lights = vec![(half_px + 1) / 4, half_px / 8, 0];
-        lights.dedup();
-        lights.into_iter().all(|light| {
-            let drawn = draw(step, terms, light, &offsets);
-            self.close(&offsets, &exact, terms, &drawn)
-        })
+        // Every position that a light can have, up to symmetry, or three spread over them.
+        let quarter_px = step.quarter_px as isize;
+        let lights = match quarter_px {
+            5 | 7 | 10 => (0..=quarter_px / 2 / (2 - quarter_px % 2)).rev().collect(),
+            6 | 8 | 12 => vec![1, 0],
+            _ => vec![quarter_px / 8, quarter_px / 16, 0],
+        };
+        lights
+            .into_iter()
+            .all(|light| close(draw(step, terms, light, &offsets)))
     }
 
-    fn close(
-        &self,
-        offsets: &[isize],
-        exact: &[Vec<f64>],
-        terms: &[Term],
-        drawn: &[Vec<f64>],
-    ) -> bool {
-        let row = |terms: &[Term], rows: &[Vec<f64>], y: usize| {
-            let mut sum = vec![0.0; offsets.len()];
-            for (term, row) in terms.iter().zip(rows) {
-                add_scaled(&mut sum, term.gain * row[y], row);
-            }
-            sum
-        };
-        let centre = offsets.len() / 2;
-        let mut rows = (centre..offsets.len()).step_by(centre / ROWS + 1);
-        rows.all(|y| {
-            let far_x_squared = self.far_px * self.far_px - (offsets[y] as f64).powi(2);
-            let pairs = row(self.exact, exact, y)
-                .into_iter()
-                .zip(row(terms, drawn, y));
-            pairs.zip(offsets).all(|((want, got), &x)| {
-                let error = (got - want).abs();
-                error <= self.max_error
-                    && ((x as f64).powi(2) <= far_x_squared
-                        || error <= MAX_FAR_ERROR_IN_RIPPLES * self.ripple
-                            && got.abs() <= MAX_FAR_VALUE_IN_RIPPLES * self.ripple)
+    /// Compares the row `y` pixels from the light.
+    fn close(&self, offsets: &[isize], y: isize, want: &[f64], got: &[f64]) -> bool {
+        let far_x_squared = self.far_px * self.far_px - (y as f64).powi(2);
+        let near = offsets.partition_point(|&x| x < 0 && (x as f64).powi(2) > far_x_squared)
+            ..offsets.partition_point(|&x| x < 0 || (x as f64).powi(2) <= far_x_squared);
+        let within = |part: Range<usize>, max_error: f64, max_value: f64| {
+            let pairs = want[part.clone()].iter().zip(&got[part]);
+            pairs.fold(true, |ok, (want, got)| {
+                ok & ((got - want).abs() <= max_error) & (got.abs() <= max_value)
             })
-        })
+        };
+        let far_error = (MAX_FAR_ERROR_IN_RIPPLES * self.ripple).min(self.max_error);
+        let far = |part| within(part, far_error, MAX_FAR_VALUE_IN_RIPPLES * self.ripple);
+        far(0..near.start) && far(near.end..got.len()) && within(near, self.max_error, f64::MAX)
     }
+}
+
+/// Row `y` of the 2-D kernel whose terms have these `profiles` along each axis.
+fn row(terms: &[Term], profiles: &[Vec<f64>], y: usize) -> Vec<f64> {
+    let mut sum = vec![0.0; profiles[0].len()];
+    for (term, profile) in terms.iter().zip(profiles) {
+        add_scaled(&mut sum, term.gain * profile[y], profile);
+    }
+    sum
 }
 
 /// What each term makes of a light at pixel `light` along one axis, at `offsets` from it.

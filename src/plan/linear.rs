@@ -99,6 +99,43 @@ fn diagonalise(matrix: &mut [Vec<f64>]) -> Vec<Vec<f64>> {
     vectors
 }
 
+/// A 2-D kernel whose horizontal taps are in reduced echelon form.
+///
+/// Each term then has a 1 at a distance of its own, where all the others have 0, and those taps
+/// need no arithmetic. With as many terms as distances, this is the direct 2-D kernel.
+pub(crate) struct Echelon {
+    /// Each term's own distance.
+    pub pivots: Vec<usize>,
+    /// Each term's horizontal taps. Its vertical taps are the kernel's column at its pivot.
+    pub rows: Vec<Vec<f64>>,
+}
+
+impl Echelon {
+    /// Gauss-Jordan elimination. Taking the largest entry as each pivot keeps the taps near 1.
+    pub fn new(terms: &[Term]) -> Self {
+        let mut rows: Vec<Vec<f64>> = terms.iter().map(|term| term.taps.clone()).collect();
+        let mut pivots = Vec::with_capacity(rows.len());
+        for done in 0..rows.len() {
+            let entries =
+                (done..rows.len()).flat_map(|y| (0..terms[y].taps.len()).map(move |x| (y, x)));
+            let size = |&(y, x): &(usize, usize)| rows[y][x].abs().to_bits();
+            let (y, pivot) = entries.max_by_key(size).unwrap_or((done, 0));
+            rows.swap(done, y);
+            let lead: Vec<f64> = rows[done]
+                .iter()
+                .map(|tap| tap / rows[done][pivot])
+                .collect();
+            for row in &mut rows {
+                let share = row[pivot];
+                add_scaled(row, -share, &lead);
+            }
+            rows[done] = lead;
+            pivots.push(pivot);
+        }
+        Self { pivots, rows }
+    }
+}
+
 /// The Cholesky factor of a symmetric, positive definite Toeplitz matrix with few diagonals.
 pub(super) struct Banded<const N: usize> {
     /// `rows[i][k]` is the factor's entry in row `i`, `k` columns left of the diagonal.

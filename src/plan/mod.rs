@@ -12,8 +12,9 @@ mod tests;
 use accuracy::Yardstick;
 pub(crate) use focus::RadiusMap;
 pub(crate) use highlights::highlight_gain;
+pub(crate) use linear::Echelon;
 pub(crate) use resample::{SPLINE_TAPS, Step};
-pub(crate) use slices::{DepthPlan, Ladder, knob};
+pub(crate) use slices::{DepthPlan, Ladder};
 
 use crate::kernel::{Kernel, Term};
 
@@ -34,7 +35,7 @@ impl Quadrant {
         }
     }
 
-    fn of(terms: &[Term]) -> Self {
+    pub fn of(terms: &[Term]) -> Self {
         Self::from_fn(terms[0].taps.len() - 1, |x, y| {
             terms.iter().map(|t| t.gain * t.taps[x] * t.taps[y]).sum()
         })
@@ -49,54 +50,16 @@ impl Quadrant {
     }
 }
 
-/// The convolution at the heart of a plan.
-#[derive(Clone, Debug)]
-pub(crate) enum Filter {
-    /// The 2-D kernel itself, which is cheapest for small discs.
-    Direct(Quadrant),
-    /// A horizontal and a vertical pass for each of some orthogonal terms.
-    Separable(Vec<Term>),
-}
-
-impl Filter {
-    fn cheapest(terms: Vec<Term>) -> Self {
-        // With taps folded, a sample costs side² multiply-adds directly and 2 × side per term
-        // separably. The direct kernel makes less use of each load, which costs it a quarter.
-        let side = terms[0].taps.len();
-        if 2 * side <= 3 * terms.len() {
-            Self::Direct(Quadrant::of(&terms))
-        } else {
-            Self::Separable(terms)
-        }
-    }
-
-    /// How many samples it reaches to each side.
-    pub fn reach(&self) -> usize {
-        match self {
-            Self::Direct(quadrant) => quadrant.reach,
-            Self::Separable(terms) => terms[0].taps.len() - 1,
-        }
-    }
-
-    /// Multiply-adds for each sample, with symmetric taps folded.
-    fn multiply_adds(&self) -> usize {
-        let side = self.reach() + 1;
-        match self {
-            Self::Direct(_) => side * side,
-            Self::Separable(terms) => 2 * terms.len() * side,
-        }
-    }
-}
-
-/// How to blur by one radius: shrink by `step`, apply `filter`, and enlarge again.
+/// How to blur by one radius: shrink by `step`, convolve with `terms`, and enlarge again.
 #[derive(Clone, Debug)]
 pub(crate) struct Plan {
     pub step: Step,
-    pub filter: Filter,
+    /// Orthogonal, strongest first, and never more of them than taps.
+    pub terms: Vec<Term>,
 }
 
-/// Below this reach, shrinking and enlarging take longer than they save.
-const LEAST_REACH_TO_RESAMPLE_PX: usize = 11;
+/// Below this reach, short cuts save next to nothing.
+const LEAST_REACH_FOR_SHORT_CUTS_PX: usize = 11;
 
 /// No kernel survives on fewer coarse taps than this, so wider steps are not tried.
 const LEAST_COARSE_REACH: usize = 4;
@@ -107,31 +70,18 @@ impl Plan {
     pub fn new(kernel: &Kernel, radius_px: f64, exact: bool) -> Self {
         let full = linear::orthogonalise(&kernel.terms(radius_px));
         let reach_px = kernel.reach_px(radius_px);
-        if exact || reach_px == 0 {
+        if exact || reach_px < LEAST_REACH_FOR_SHORT_CUTS_PX {
             return Self {
                 step: Step::ONE,
-                filter: Filter::cheapest(full),
+                terms: full,
             };
         }
         let yardstick = Yardstick::new(kernel, radius_px, &full);
 
-        let mut steps: &[Step] = &Step::ladder()
-            .take_while(|step| reach_px as f64 >= LEAST_COARSE_REACH as f64 * step.px())
-            .filter(|_| reach_px >= LEAST_REACH_TO_RESAMPLE_PX)
-            .collect::<Vec<_>>();
-        let (mut step, mut terms) = (Step::ONE, full.clone());
-        while !steps.is_empty() {
-            let middle = steps.len() / 2;
-            let coarse = steps[middle].fit(&full);
-            if yardstick.accepts(steps[middle], &coarse) {
-                (step, terms) = (steps[middle], coarse);
-                steps = &steps[middle + 1..];
-            } else {
-                steps = &steps[..middle];
-            }
-        }
-
-        while terms.len() > 1 {
+        let (step, mut terms) =
+            widest_step(kernel, &full, &yardstick).unwrap_or((Step::ONE, full.clone()));
+        // After a wide step the convolution is too small a part of the work to repay a search.
+        while terms.len() > 1 && step.px() < 6.0 {
             let mut fewer = terms[..terms.len() - 1].to_vec();
             Term::normalise(&mut fewer);
             if !yardstick.accepts(step, &fewer) {
@@ -139,21 +89,52 @@ impl Plan {
             }
             terms = fewer;
         }
-        Self {
-            step,
-            filter: Filter::cheapest(terms),
-        }
+        Self { step, terms }
+    }
+
+    /// How many samples the terms reach to each side.
+    pub fn reach(&self) -> usize {
+        self.terms[0].taps.len() - 1
     }
 
     /// Multiply-adds for each channel of each pixel on the CPU, leaving out the margins.
     pub fn multiply_adds(&self) -> f64 {
-        let step = self.step.px();
+        let (step, terms) = (self.step.px(), self.terms.len());
         let resampling = match self.step {
             Step::ONE => 0.0,
             _ => 2.0 * SPLINE_TAPS as f64 * (1.0 + 1.0 / step),
         };
-        self.filter.multiply_adds() as f64 / (step * step) + resampling
+        (terms * (2 * (self.reach() + 1) - terms)) as f64 / (step * step) + resampling
     }
+}
+
+/// The widest step that the yardstick accepts, with its coarse terms.
+fn widest_step(
+    kernel: &Kernel,
+    full: &[Term],
+    yardstick: &Yardstick<'_>,
+) -> Option<(Step, Vec<Term>)> {
+    let reach_px = full[0].taps.len() - 1;
+    // A coarse kernel has no more independent rows than taps.
+    let least_reach = LEAST_COARSE_REACH.max(full.len()) as f64;
+    let leaves = |step: &Step, reach: f64| reach_px as f64 >= reach * step.px();
+    let steps: Vec<Step> = Step::ladder()
+        .take_while(|step| leaves(step, least_reach))
+        .collect();
+    let attempt = |&step: &Step| {
+        let terms = step.fit(full);
+        yardstick.accepts(step, &terms).then_some((step, terms))
+    };
+
+    // The search starts near three samples to the fastest component's shortest wave.
+    let chirp = kernel
+        .components()
+        .iter()
+        .fold(0.0, |most, c| c.chirp.abs().max(most));
+    let likely_reach = 5.0 + chirp * kernel.support() * kernel.support();
+    let (finer, wider) = steps.split_at(steps.partition_point(|step| leaves(step, likely_reach)));
+    (wider.iter().map_while(attempt).last())
+        .or_else(|| finer.iter().rev().take(5).find_map(attempt))
 }
 
 impl std::fmt::Display for Plan {
@@ -161,10 +142,11 @@ impl std::fmt::Display for Plan {
         if self.step != Step::ONE {
             write!(f, "shrink by {}, ", self.step.px())?;
         }
-        let side = 2 * self.filter.reach() + 1;
-        match &self.filter {
-            Filter::Direct(_) => write!(f, "{side}x{side} direct"),
-            Filter::Separable(terms) => write!(f, "{} terms of {side} taps", terms.len()),
-        }
+        write!(
+            f,
+            "{} terms of {} taps",
+            self.terms.len(),
+            2 * self.reach() + 1
+        )
     }
 }

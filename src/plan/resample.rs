@@ -12,13 +12,10 @@ use crate::kernel::Term;
 /// How many coarse samples one pixel touches along an axis.
 pub(crate) const SPLINE_TAPS: usize = 4;
 
-/// Coarse taps beyond the kernel's own reach. Undoing the splines' blur needs room to ring.
-const EXTRA_TAPS: usize = 1;
-
-/// The distance between coarse samples, in half pixels.
+/// The distance between coarse samples, in quarters of a pixel.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Step {
-    pub half_px: usize,
+    pub quarter_px: usize,
 }
 
 /// The uniform B-spline of `N` taps: its weights at a point `fraction` past tap `N / 2 - 1`.
@@ -38,26 +35,25 @@ fn spline<const N: usize>(fraction: f64) -> [f64; N] {
 
 impl Step {
     /// No resampling.
-    pub const ONE: Self = Self { half_px: 2 };
+    pub const ONE: Self = Self { quarter_px: 4 };
 
-    /// 1.5, 2, 3, 4, 6, 8 and so on. The step of 1.5 halves the cost of the dearest radii.
+    /// 1.25, 1.5, 1.75, 2, 2.5, 3, 4, 6, 8, 12 and so on. The cost of the convolution falls with
+    /// the cube of the step, so the first steps are close together.
     pub(super) fn ladder() -> impl Iterator<Item = Self> {
-        (0..20).flat_map(|octave| {
-            [3, 4].map(|n| Self {
-                half_px: n << octave,
-            })
-        })
+        let wide = (0..18).flat_map(|octave| [12 << octave, 16 << octave]);
+        let quarters = [5, 6, 7, 8, 10].into_iter().chain(wide);
+        quarters.map(|quarter_px| Self { quarter_px })
     }
 
     pub fn px(self) -> f64 {
-        self.half_px as f64 / 2.0
+        self.quarter_px as f64 / 4.0
     }
 
     /// The coarse sample at or before `pixel`, and how far past it the pixel lies.
     fn locate(self, pixel: isize) -> (isize, f64) {
-        let half_px = self.half_px as isize;
-        let past = (2 * pixel).rem_euclid(half_px) as f64 / half_px as f64;
-        ((2 * pixel).div_euclid(half_px), past)
+        let quarter_px = self.quarter_px as isize;
+        let past = (4 * pixel).rem_euclid(quarter_px) as f64 / quarter_px as f64;
+        ((4 * pixel).div_euclid(quarter_px), past)
     }
 
     /// The first coarse sample that `pixel` touches, and the weights from there on.
@@ -74,7 +70,7 @@ impl Step {
 
     /// The pixels that touch `samples`.
     pub fn pixels_of(self, samples: Range<isize>) -> Range<isize> {
-        let first_at = |sample: isize| (sample * self.half_px as isize + 1).div_euclid(2);
+        let first_at = |sample: isize| (sample * self.quarter_px as isize + 3).div_euclid(4);
         let taps = SPLINE_TAPS as isize;
         first_at(samples.start - taps / 2)..first_at(samples.end - 1 + taps / 2)
     }
@@ -85,7 +81,7 @@ impl Step {
         // Shrinking and then enlarging acts, on average, as the B-spline of twice the taps.
         const BOTH: usize = 2 * SPLINE_TAPS;
         let reach_px = terms[0].taps.len() as isize - 1;
-        let reach = self.locate(reach_px).0 + EXTRA_TAPS as isize;
+        let reach = self.locate(reach_px).0;
         let size = 2 * reach as usize + 1;
 
         let at_samples = spline::<BOTH>(0.0);

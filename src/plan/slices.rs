@@ -10,13 +10,6 @@ use crate::kernel::Kernel;
 use crate::region::Rect;
 use crate::settings::Quality;
 
-pub(crate) fn knob(name: &str, default: f32) -> f32 {
-    std::env::var(name)
-        .ok()
-        .and_then(|v| v.parse().ok())
-        .unwrap_or(default)
-}
-
 /// The coarsest level. One more would take a shader past Mesa's limit on loops.
 const MAX_LEVEL: usize = 6;
 
@@ -75,13 +68,10 @@ pub(crate) struct Ladder {
 impl Ladder {
     pub fn new(kernel: &Kernel, quality: Quality) -> Self {
         let (step_px, even_slices, per_octave, reach_limits) = match quality {
-            Quality::Best => (0.5, 16.0, 12.0, [knob("R0", 19.5), knob("R1", 19.5)]),
-            Quality::Realtime => (
-                knob("STEP", 1.1),
-                knob("EVEN", 4.0),
-                knob("OCT", 3.0),
-                [knob("R0", 5.5), knob("R1", 8.5)],
-            ),
+            // Steps of 6%. On a coarse level a disc has a radius of 13 samples or more.
+            Quality::Best => (0.5, 16.0, 12.0, [28.5, 28.5]),
+            // Steps of 26%. From the second coarse level on, a disc has 6 samples or more.
+            Quality::Realtime => (1.1, 4.0, 3.0, [5.5, 11.0]),
         };
         Self {
             kernel: kernel.clone(),
@@ -124,9 +114,9 @@ impl Ladder {
     /// could pass through zero.
     pub fn disc(&self, slice: usize) -> Quadrant {
         let mut terms = self.kernel.terms(self.radius_in_samples(slice));
-        // Shrinking and enlarging soften the rim. Undoing all of that would overshoot.
-        let sharpening =
-            f64::from(knob("SHARP", 0.2)) * (1.0 - 0.25_f64.powi(self.level(slice) as i32));
+        // The picture has been averaged over pixels once already, and the taps would do it again.
+        // Shrinking and enlarging soften the rim further; undoing all of that would overshoot.
+        let sharpening = 0.28 - 0.16 * 0.25_f64.powi(self.level(slice) as i32);
         for term in &mut terms {
             let taps = term.taps.clone();
             for (i, tap) in term.taps.iter_mut().enumerate() {
@@ -194,9 +184,7 @@ impl DepthPlan {
     /// How many halvings of the image are needed to guess what the foreground hides.
     pub fn background_levels(&self) -> usize {
         (1..)
-            .take_while(|level| {
-                ((1 << level) as f32) < 3.0 * self.near_px.max(knob("FARHID", 0.0) * self.far_px)
-            })
+            .take_while(|level| ((1 << level) as f32) < 1.5 * self.near_px.max(self.far_px))
             .count()
     }
 

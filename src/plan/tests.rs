@@ -1,33 +1,129 @@
 use super::*;
+use crate::settings::{Aperture, DepthKind, DepthOfField, Lens, Quality};
+
+fn kernel(name: &str) -> Kernel {
+    Kernel::preset(name).unwrap()
+}
+
+fn largest_difference(a: &Quadrant, b: &Quadrant) -> f64 {
+    let side = a.reach.max(b.reach) as isize + 1;
+    let difference = |i| (a.at(i % side, i / side) - b.at(i % side, i / side)).abs();
+    (0..side * side).map(difference).fold(0.0, f64::max)
+}
+
 #[test]
-fn explore() {
-    for name in [
-        "disc-5",
-        "niemitalo-5",
-        "disc-3",
-        "disc-8",
-        "gaussian",
-        "soap-bubble",
-    ] {
-        let Ok(k) = Kernel::preset(name) else {
-            continue;
-        };
-        for r in [
-            1., 2., 4., 6., 8., 10., 12., 14., 16., 18., 20., 22., 24., 26., 28., 30., 32., 36.,
-            40., 44., 48., 56., 64., 90., 128., 200., 256.,
-        ] {
-            let mut best = 1e9f64;
-            for _ in 0..5 {
-                let t = std::time::Instant::now();
-                Plan::new(&k, r, false);
-                best = best.min(t.elapsed().as_secs_f64());
+fn orthogonal_terms_are_the_same_kernel_without_the_cancellation() {
+    for name in Kernel::preset_names() {
+        for radius_px in [0.7, 3.3, 12.5, 40.0] {
+            let raw = Quadrant::of(&kernel(name).terms(radius_px));
+            let plan = Plan::new(&kernel(name), radius_px, true);
+            let peak = raw.values.iter().fold(0.0, |most, tap| tap.abs().max(most));
+            assert!(largest_difference(&raw, &Quadrant::of(&plan.terms)) < 1e-5 * peak);
+            assert!(plan.terms.len() <= plan.reach() + 1 && plan.step == Step::ONE);
+        }
+    }
+}
+
+#[test]
+fn a_disc_within_one_pixel_is_the_identity() {
+    for radius_px in [0.0, 1e-30, 0.45] {
+        let taps = Quadrant::of(&Plan::new(&Kernel::default(), radius_px, false).terms);
+        assert_eq!(taps.values, [1.0]);
+    }
+}
+
+#[test]
+fn cost_falls_as_the_disc_grows() {
+    let cost = |radius_px| Plan::new(&Kernel::default(), radius_px, false).multiply_adds();
+    assert!(cost(32.0) < 0.7 * cost(16.0));
+    assert!(cost(128.0) < 0.25 * cost(16.0));
+}
+
+// One step for all kernels would either smear the sharp ones or waste time on the soft ones.
+#[test]
+fn the_step_follows_the_kernel() {
+    let step = |name| Plan::new(&kernel(name), 100.0, false).step.px();
+    assert!(step("gaussian") > step("disc-5") && step("disc-5") > step("disc-8"));
+}
+
+#[test]
+fn samples_and_pixels_agree_on_what_touches_what() {
+    for step in Step::ladder().take(9) {
+        for pixel in -40..40 {
+            let samples = step.samples_of(pixel..pixel + 1);
+            for sample in -40..40 {
+                let touched = step.pixels_of(sample..sample + 1).contains(&pixel);
+                assert_eq!(touched, samples.contains(&sample));
             }
-            let p = Plan::new(&k, r, false);
-            println!(
-                "{name} {r}: {p} {:.0} madds {:.0}us",
-                p.multiply_adds(),
-                best * 1e6
-            );
+        }
+    }
+}
+
+fn radius_px(settings: &DepthOfField, depth: f32) -> f32 {
+    settings.check().unwrap();
+    RadiusMap::new(settings, 3600).radius_px(depth)
+}
+
+#[test]
+fn a_thin_lens_has_the_textbook_radius() {
+    // 100² / (2 × 2 × (2100 - 100)) = 1.25 mm, at 100 pixels a millimetre.
+    let lens = DepthOfField::new(2.1, Aperture::Lens(Lens::new(100.0, 2.0)));
+    for (distance_m, want_px) in [
+        (f32::INFINITY, 125.0),
+        (4.2, 62.5),
+        (2.1, 0.0),
+        (1.05, -125.0),
+    ] {
+        assert!((radius_px(&lens, distance_m) - want_px).abs() < 1e-3);
+    }
+    // Focused at infinity, the radius is 100² / (2 × 2 × z) mm.
+    let landscape = DepthOfField::new(f32::INFINITY, Aperture::Lens(Lens::new(100.0, 2.0)));
+    assert!((radius_px(&landscape, 10.0) + 25.0).abs() < 1e-3);
+}
+
+#[test]
+fn holes_in_a_distance_map_are_far() {
+    let settings = DepthOfField::new(2.0, Aperture::RadiusPx(10.0));
+    for hole in [0.0, -1.0, f32::NAN, f32::INFINITY, 65504.0, 1e10] {
+        assert!((radius_px(&settings, hole) - 10.0).abs() < 1e-3);
+    }
+    assert_eq!(radius_px(&settings, 1e-44), -DepthOfField::MAX_RADIUS_PX);
+}
+
+#[test]
+fn the_controls_shape_each_side() {
+    let white = DepthOfField::new(0.75, Aperture::RadiusPx(12.0)).depth_kind(DepthKind::NearWhite);
+    let radii = |settings: DepthOfField| {
+        [0.0, 0.6, 0.75, 1.0].map(|v| (radius_px(&settings, v) * 10.0).round())
+    };
+    assert_eq!(radii(white.clone()), [120.0, 24.0, 0.0, -40.0]);
+    assert_eq!(
+        radii(white.clone().focus_range(0.15)),
+        [120.0, 0.0, 0.0, -20.0]
+    );
+    assert_eq!(
+        radii(white.clone().near_scale(2.0).far_scale(0.5)),
+        [60.0, 12.0, 0.0, -80.0]
+    );
+    assert_eq!(
+        radii(white.clone().max_radius_px(3.0)),
+        [30.0, 24.0, 0.0, -30.0]
+    );
+    assert_eq!(
+        radii(white.depth_kind(DepthKind::FarWhite)),
+        [-120.0, -24.0, 0.0, 40.0]
+    );
+}
+
+#[test]
+fn each_slice_sits_at_its_own_radius() {
+    for quality in [Quality::Best, Quality::Realtime] {
+        let spacing = Ladder::new(&Kernel::default(), quality).spacing;
+        let last = spacing.slice_at(DepthOfField::MAX_RADIUS_PX).ceil() as usize;
+        assert!(last < 127, "sets of slices have 128 bits a side");
+        for slice in 0..last {
+            let found = spacing.slice_at(-spacing.radius_px(slice) as f32);
+            assert!((found + slice as f32).abs() < 1e-3);
         }
     }
 }

@@ -7,8 +7,8 @@ use rayon::prelude::*;
 
 use super::cells::CELL;
 use super::edges::{Band, add};
-use crate::cpu::Cpu;
-use crate::plan::{DepthPlan, knob};
+use crate::cpu::{Cpu, vectorised};
+use crate::plan::DepthPlan;
 use crate::region::{DepthJob, Rect};
 
 #[derive(Clone, Copy, Default)]
@@ -49,11 +49,22 @@ impl Blend {
 }
 
 #[inline(always)]
-fn farthest(four: [Surface; 4]) -> Surface {
-    let far_px = four.iter().fold(f32::MIN, |most, s| most.max(s.radius_px));
+fn farthest(four: [Surface; 4], colours: usize) -> Surface {
+    let far_px = four.iter().fold(f32::MIN, |most, s| {
+        if s.radius_px > most {
+            s.radius_px
+        } else {
+            most
+        }
+    });
     let mut blend = Blend::default();
     for surface in four {
-        blend.add(1.0 - clearly_behind(surface.radius_px, far_px), surface);
+        // A light is a small thing, and unlikely to go on behind the foreground.
+        let brightest = surface.colour[..3]
+            .iter()
+            .fold(0.0, |most, &value| if value > most { value } else { most });
+        let weight = 1.0 - clearly_behind(surface.radius_px, far_px);
+        blend.add(weight / (1.0 + brightest), surface);
     }
     blend.mean()
 }
@@ -89,7 +100,6 @@ const CORNERS: [(isize, isize); 4] = [(0, 0), (1, 0), (0, 1), (1, 1)];
 /// The halvings of a window, finest first.
 pub(super) struct Background {
     levels: Vec<Level>,
-    gain: f32,
 }
 
 impl Background {
@@ -107,76 +117,90 @@ impl Background {
                 .enumerate()
                 .for_each(|(y, row)| {
                     for (x, surface) in (0..).zip(row) {
-                        *surface = farthest(
-                            CORNERS.map(|(dx, dy)| finer.at(2 * x + dx, 2 * y as isize + dy)),
-                        );
+                        let (x, y) = (2 * x, 2 * y as isize);
+                        let at = |x, y| finer.at(x, y);
+                        *surface =
+                            farthest([at(x, y), at(x + 1, y), at(x, y + 1), at(x + 1, y + 1)]);
                     }
                 });
             levels.push(level);
         }
-        Self {
-            levels,
-            gain: knob("GAIN", 2.0),
-        }
+        Self { levels }
     }
 
     fn first_level(cpu: &Cpu, plan: &DepthPlan, job: &DepthJob<'_>, window: Rect) -> Level {
         let mut level = Level::halving(window.width, window.height);
-        let bands = window.tiles(window.width, 2 * CELL).into_par_iter();
-        let width = level.width;
-        bands
-            .zip(level.surfaces.par_chunks_mut(CELL * width))
-            .for_each(|(rows, surfaces)| {
-                let band = Band::read(cpu, plan, job, window, rows);
-                // A pixel beside something nearer has some of its colour, so it counts as that near.
-                let pixel = |x: isize, y: isize| Surface {
-                    colour: band.colour(x, y),
-                    radius_px: [(-1, 0), (1, 0), (0, -1), (0, 1)]
-                        .iter()
-                        .fold(band.radius_px(x, y), |least, (dx, dy)| {
-                            least.min(band.radius_px(x + dx, y + dy))
-                        }),
-                };
-                for (y, row) in (0..).zip(surfaces.chunks_mut(width)) {
-                    for (x, surface) in (0..).zip(row) {
-                        *surface = farthest(CORNERS.map(|(dx, dy)| pixel(2 * x + dx, 2 * y + dy)));
+        let (bands, width) = (window.tiles(window.width, 2 * CELL), level.width);
+        let halve = |(rows, surfaces): (Rect, &mut [Surface])| {
+            let band = Band::read(cpu, plan, job, window, rows);
+            let mut radii_px = [(); 2].map(|()| cpu.pool.take(2 * width));
+            vectorised(
+                cpu.arch,
+                #[inline(always)]
+                || {
+                    for (y, row) in (0..).step_by(2).zip(surfaces.chunks_mut(width)) {
+                        band.nearest_beside(y, &mut radii_px[0]);
+                        band.nearest_beside(y + 1, &mut radii_px[1]);
+                        let radii_px = [&*radii_px[0], &*radii_px[1]];
+                        for (x, surface) in (0..).step_by(2).zip(row) {
+                            let mut four = [Surface::default(); 4];
+                            for (surface, (dx, dy)) in four.iter_mut().zip(CORNERS) {
+                                surface.colour = band.colour(x + dx, y + dy);
+                                surface.radius_px = radii_px[dy as usize][(x + dx) as usize];
+                            }
+                            *surface = farthest(four);
+                        }
                     }
-                }
-            });
+                },
+            );
+        };
+        (bands
+            .into_par_iter()
+            .zip(level.surfaces.par_chunks_mut(CELL * width)))
+        .for_each(halve);
         level
     }
 
-    /// How much a level counts for a pixel: the lens sees about one radius around an edge.
+    /// From 0 to 1: whether the lens sees a surface on this level from behind a pixel. It sees
+    /// around an edge by the difference of the two radii. A slope changes more slowly than that,
+    /// and so hides nothing.
     #[inline(always)]
-    fn relevance(level: usize, radius_px: f32) -> f32 {
-        (-3.0 * radius_px / (2 << level) as f32 - 1.0).min(1.0)
+    fn seen(level: usize, radius_px: f32, behind_px: f32) -> f32 {
+        let in_reach = (2.5 * (behind_px - radius_px) / (2 << level) as f32 - 1.0).clamp(0.0, 1.0);
+        in_reach * clearly_behind(radius_px, behind_px)
     }
 
-    /// False only if [`Self::behind`] finds nothing for the whole cell at (`left`, `top`).
-    pub fn may_show_behind(&self, left: usize, top: usize, nearest_px: f32) -> bool {
-        let relevant = |&(index, _): &(usize, _)| Self::relevance(index, nearest_px) > 0.0;
+    /// A bit for each level that may show behind the cell at (`left`, `top`).
+    pub fn levels_behind(&self, left: usize, top: usize, nearest_px: f32) -> u32 {
+        let cell = Rect::sized(CELL, CELL).shifted(left as isize, top as isize);
+        let shows = |&(index, level): &(usize, &Level)| {
+            let near = cell
+                .map(|s| s.start >> (index + 1)..((s.end - 1) >> (index + 1)) + 1)
+                .grown(1);
+            let behind = |x, y| Self::seen(index, nearest_px, level.at(x, y).radius_px) > 0.0;
+            near.rows().any(|y| near.columns().any(|x| behind(x, y)))
+        };
         self.levels
             .iter()
             .enumerate()
-            .take_while(relevant)
-            .any(|(index, level)| {
-                let cell = Rect::sized(CELL, CELL).shifted(left as isize, top as isize);
-                let near = cell
-                    .map(|s| s.start >> (index + 1)..((s.end - 1) >> (index + 1)) + 1)
-                    .grown(1);
-                let behind = |x, y| clearly_behind(nearest_px, level.at(x, y).radius_px) > 0.0;
-                near.rows().any(|y| near.columns().any(|x| behind(x, y)))
-            })
+            .filter(shows)
+            .map(|(index, _)| 1 << index)
+            .sum()
     }
 
     /// What lies behind a pixel of this radius, and how sure that is, from 0 to 1.
     #[inline(always)]
-    pub fn behind(&self, x: usize, y: usize, radius_px: f32, far: bool) -> Option<(Surface, f32)> {
+    pub fn behind(
+        &self,
+        x: usize,
+        y: usize,
+        radius_px: f32,
+        levels: u32,
+    ) -> Option<(Surface, f32)> {
         let mut found = Blend::default();
         for (index, level) in self.levels.iter().enumerate() {
-            let relevance = Self::relevance(index, if far { -radius_px.abs() } else { radius_px });
-            if relevance <= 0.0 || found.weight > 0.999 {
-                break;
+            if levels >> index & 1 == 0 || found.weight > 0.999 {
+                continue;
             }
             let locate = |pixel: usize| {
                 let position = (pixel as f32 + 0.5) / (2 << index) as f32 - 0.5;
@@ -188,12 +212,12 @@ impl Background {
                 let surface = level.at(x + dx, y + dy);
                 let nearness = (1.0 - dx as f32 - right).abs() * (1.0 - dy as f32 - down).abs();
                 here.add(
-                    nearness * clearly_behind(radius_px, surface.radius_px),
+                    nearness * Self::seen(index, radius_px, surface.radius_px),
                     surface,
                 );
             }
             if here.weight > 1e-6 {
-                let share = relevance * (self.gain * here.weight).min(1.0);
+                let share = (2.0 * here.weight).min(1.0);
                 found.add((1.0 - found.weight) * share, here.mean());
             }
         }

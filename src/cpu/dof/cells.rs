@@ -9,7 +9,7 @@ pub(super) const CELL: usize = 16;
 pub(super) type Plane = [[f32; CELL]; CELL];
 
 /// The slice of pixels outside the image: in front of everything, so that they count as unknown.
-pub(super) const OUTSIDE: f32 = -1000.0;
+pub(super) const OUTSIDE: f32 = -128.0;
 
 /// A set of slices. There are at most 101 on each side of the focus.
 #[derive(Clone, Copy, Default)]
@@ -27,6 +27,19 @@ impl SliceSet {
         }
     }
 
+    /// Whether the set has a slice in front of `slice`, and whether it has one behind.
+    #[inline(always)]
+    pub fn sides(&self, slice: isize) -> (bool, bool) {
+        let bit = (slice + Self::FOCUS_BIT) as usize;
+        let (word, own) = (self.0[bit / 64], 1 << (bit % 64));
+        let any = |words: &[u64]| words.iter().any(|&word| word != 0);
+        (
+            any(&self.0[..bit / 64]) || word & (own - 1) != 0,
+            any(&self.0[bit / 64 + 1..]) || word >> (bit % 64) > 1,
+        )
+    }
+
+    #[inline(always)]
     pub fn contains(&self, slice: isize) -> bool {
         let bit = (slice + Self::FOCUS_BIT) as usize;
         self.0[bit / 64] >> (bit % 64) & 1 == 1

@@ -12,6 +12,7 @@ use super::cells::{CELL, Layers};
 use super::slice::{Planes, footprint, touched};
 use crate::cpu::Cpu;
 use crate::cpu::stencil::{COLUMN, Rows, Stencil};
+use crate::cpu::vectorised;
 use crate::plan::DepthPlan;
 use crate::region::{DepthJob, Rect};
 
@@ -108,7 +109,8 @@ impl Cpu {
             for (index, y) in tile.shifted(window.x, window.y).rows().enumerate() {
                 let (x, y) = ((tile.x + window.x) as usize, y as usize);
                 let (sum, near) = (sum.row_mut(index), near.row(index));
-                self.arch.dispatch(
+                vectorised(
+                    self.arch,
                     #[inline(always)]
                     || finish(near, sum, channels),
                 );
@@ -198,7 +200,8 @@ impl<'a> Scene<'a> {
             tile.height,
         );
         match coarser {
-            Some(field) => self.cpu.arch.dispatch(
+            Some(field) => vectorised(
+                self.cpu.arch,
                 #[inline(always)]
                 || field.enlarge(tile, &mut sum),
             ),
@@ -230,7 +233,8 @@ impl<'a> Scene<'a> {
             return;
         }
         let mut planes = Planes::new(pool, channels + 2, COLUMN + 2 * reach + CELL, input.height);
-        let offset = arch.dispatch(
+        let offset = vectorised(
+            *arch,
             #[inline(always)]
             || self.layers.sample(pool, slice, level, input, &mut planes),
         );
@@ -263,7 +267,8 @@ impl<'a> Scene<'a> {
             );
         }
 
-        arch.dispatch(
+        vectorised(
+            *arch,
             #[inline(always)]
             || {
                 for y in 0..lit.height {

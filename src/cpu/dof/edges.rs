@@ -7,7 +7,8 @@ use super::background::Surface;
 use super::cells::CELL;
 use crate::cpu::Cpu;
 use crate::cpu::scratch::Lease;
-use crate::plan::{DepthPlan, highlight_gain, knob};
+use crate::cpu::vectorised;
+use crate::plan::{DepthPlan, highlight_gain};
 use crate::region::{DepthJob, Rect};
 
 /// Pure colours come from two pixels away at most, and one more tells whether they are pure.
@@ -27,7 +28,6 @@ pub(super) struct Band<'a> {
     stride: usize,
     radii_px: Lease<'a>,
     colours: Lease<'a>,
-    k: [f32; 4],
 }
 
 pub(super) struct Split {
@@ -61,7 +61,8 @@ impl<'a> Band<'a> {
                 y.clamp(window.y, window.rows().end - 1) as usize,
             );
             let depths = job.depth.read_row(x, y, &mut buffer[..width]);
-            cpu.arch.dispatch(
+            vectorised(
+                cpu.arch,
                 #[inline(always)]
                 || {
                     let map = plan.radii;
@@ -77,8 +78,7 @@ impl<'a> Band<'a> {
                     // What is in focus stays as it is.
                     let stops =
                         plan.highlight_stops * (0.5 * radius_px.abs() - 0.5).clamp(0.0, 1.0);
-                    let (colour, alpha) =
-                        pixel.split_at_mut(channels - usize::from(shape.has_alpha()));
+                    let (colour, alpha) = pixel.split_at_mut(shape.colours());
                     let gain = highlight_gain(colour, *alpha.first().unwrap_or(&1.0), stops);
                     colour.iter_mut().for_each(|value| *value *= gain);
                 }
@@ -96,12 +96,6 @@ impl<'a> Band<'a> {
             stride,
             radii_px,
             colours,
-            k: [
-                knob("IMPURE", 0.02),
-                knob("DOUBT0", 0.3),
-                knob("DOUBT1", 0.6),
-                knob("NOISE", 1.0),
-            ],
         }
     }
 
@@ -116,12 +110,41 @@ impl<'a> Band<'a> {
         self.radii(y)[(x + MARGIN as isize) as usize]
     }
 
+    /// The interleaved colours of a cell's pixels from (`left`, `y`) on.
+    #[inline(always)]
+    pub fn colours(&self, left: usize, y: usize) -> &[f32] {
+        &self.colours[((y + MARGIN) * self.stride + MARGIN + left) * self.channels..]
+            [..CELL * self.channels]
+    }
+
     /// Channels that the image lacks are 0.
     #[inline(always)]
     pub fn colour(&self, x: isize, y: isize) -> [f32; 4] {
         let pixel = (y + MARGIN as isize) as usize * self.stride + (x + MARGIN as isize) as usize;
         let values = &self.colours[pixel * self.channels..][..4];
         std::array::from_fn(|i| if i < self.channels { values[i] } else { 0.0 })
+    }
+
+    /// For each pixel of row `y`, the least radius of it and the four beside it. A pixel beside
+    /// something nearer has some of its colour, and is no sample of the background.
+    #[inline(always)]
+    pub fn nearest_beside(&self, y: isize, radii_px: &mut [f32]) {
+        radii_px.fill(f32::MAX);
+        for (x, y) in [
+            (MARGIN, y - 1),
+            (MARGIN - 1, y),
+            (MARGIN, y),
+            (MARGIN + 1, y),
+            (MARGIN, y + 1),
+        ] {
+            for (least, &radius_px) in radii_px.iter_mut().zip(&self.radii(y)[x..]) {
+                *least = if radius_px < *least {
+                    radius_px
+                } else {
+                    *least
+                };
+            }
+        }
     }
 
     /// Which of a cell's pixels, from (`left`, `y`) on, touch a depth edge.
@@ -167,7 +190,7 @@ impl<'a> Band<'a> {
             let beside = [(-1, 0), (1, 0), (0, -1), (0, 1)];
             let pure = beside.iter().all(|(x, y)| is_far(dx + x, dy + y) == side);
             // A wire or a small light has no pure pixel, so the others count a little.
-            let weight = if pure { 1.0 } else { self.k[0] } / (1 + dx * dx + dy * dy) as f32;
+            let weight = if pure { 1.0 } else { 0.02 } / (1 + dx * dx + dy * dy) as f32;
             let colour = self.colour(x + dx, y + dy);
             let sum = &mut sums[usize::from(side)];
             *sum = (
@@ -191,8 +214,8 @@ impl<'a> Band<'a> {
         let share = (dot(offset, contrast) / scale).clamp(0.0, 1.0);
         // Where the two surfaces vary as much as they differ, the share would be noise.
         let miss = add(offset, -share, contrast);
-        let doubt = ((dot(miss, miss) + self.k[3] * variance).max(0.0) / scale).sqrt();
-        let trust = ((self.k[2] - doubt) / (self.k[2] - self.k[1])).clamp(0.0, 1.0);
+        let doubt = ((dot(miss, miss) + variance).max(0.0) / scale).sqrt();
+        let trust = (2.0 - 2.5 * doubt).clamp(0.0, 1.0);
         // NaN, from equal colours or from squares too large for f32, also ends here.
         if (share * trust).partial_cmp(&1e-3) != Some(std::cmp::Ordering::Greater) {
             return None;

@@ -3,10 +3,11 @@
 use rayon::prelude::*;
 
 use super::background::{Background, Surface};
-use super::cells::{CELL, Cell, Layers, Pixel};
+use super::cells::{CELL, Cell, Layers, OUTSIDE, Pixel};
 use super::edges::{self, Band};
 use crate::cpu::Cpu;
-use crate::plan::{DepthPlan, knob};
+use crate::cpu::vectorised;
+use crate::plan::DepthPlan;
 use crate::region::{DepthJob, Rect};
 
 impl Cpu {
@@ -16,7 +17,8 @@ impl Cpu {
         let cells_of = |rows: Rect| {
             let band = Band::read(self, plan, job, window, rows);
             let top = (rows.y - window.y) as usize;
-            self.arch.dispatch(
+            vectorised(
+                self.arch,
                 #[inline(always)]
                 || cells(plan, &band, &background, top),
             )
@@ -33,33 +35,42 @@ impl Cpu {
 #[inline(always)]
 fn cells(plan: &DepthPlan, band: &Band<'_>, background: &Background, top: usize) -> Vec<Cell> {
     let spacing = plan.ladder.spacing;
-    let split_on = knob("SPLIT", 1.0) > 0.0;
-    let far_hidden = knob("FARHID", 0.0) > 0.0;
     let mut cells = Vec::with_capacity(band.width.div_ceil(CELL));
     for left in (0..band.width).step_by(CELL) {
         let width = CELL.min(band.width - left);
         let mut cell = Cell::new(band.channels);
-        let mut radii_px = (f32::MAX, f32::MIN);
+        if width < CELL || band.height < CELL {
+            cell.slices.insert(OUTSIDE);
+        }
+        let (mut nearest_px, mut last_slice) = (f32::MAX, f32::NAN);
         for y in 0..band.height {
-            let radii = &band.radii(y as isize)[edges::MARGIN + left..][..width];
-            for (slice, &radius_px) in cell.front[0][y].iter_mut().zip(radii) {
+            let radii = &band.radii(y as isize)[edges::MARGIN + left..][..CELL];
+            let mut slices = [0.0; CELL];
+            for (slice, &radius_px) in slices.iter_mut().zip(radii) {
                 *slice = spacing.slice_at(radius_px);
             }
-            for (x, &radius_px) in radii.iter().enumerate() {
-                radii_px = (radii_px.0.min(radius_px), radii_px.1.max(radius_px));
-                cell.slices.insert(cell.front[0][y][x]);
-                let colour = band.colour((left + x) as isize, y as isize);
-                for (plane, value) in cell.front[1..].iter_mut().zip(colour) {
-                    plane[y][x] = value;
+            cell.front[0][y][..width].copy_from_slice(&slices[..width]);
+            for (x, &slice) in slices.iter().enumerate().take(width) {
+                // Neighbours mostly lie between the same two slices.
+                if slice.floor() + slice.ceil() != last_slice {
+                    last_slice = slice.floor() + slice.ceil();
+                    cell.slices.insert(slice);
+                }
+                nearest_px = if radii[x] < nearest_px {
+                    radii[x]
+                } else {
+                    nearest_px
+                };
+            }
+            let colours = band.colours(left, y);
+            for (channel, plane) in cell.front[1..].iter_mut().enumerate() {
+                for (x, value) in plane[y].iter_mut().enumerate() {
+                    *value = colours[x * band.channels + channel];
                 }
             }
         }
-        let nearest_px = if far_hidden {
-            radii_px.0.min(-radii_px.1)
-        } else {
-            radii_px.0
-        };
-        let may_hide = far_hidden || background.may_show_behind(left, top, nearest_px);
+        let levels = background.levels_behind(left, top, nearest_px);
+        let may_hide = levels != 0;
         for y in 0..band.height {
             let on_edge = band.on_edge(left, y);
             if !may_hide && on_edge == [false; CELL] {
@@ -67,9 +78,7 @@ fn cells(plan: &DepthPlan, band: &Band<'_>, background: &Background, top: usize)
             }
             for (x, on_edge) in on_edge.into_iter().enumerate().take(width) {
                 let at = ((left + x) as isize, y as isize);
-                let (front, front_share, back) = match (on_edge && split_on)
-                    .then(|| band.split(at.0, at.1))
-                {
+                let (front, front_share, back) = match on_edge.then(|| band.split(at.0, at.1)) {
                     Some(Some(split)) => (split.front, split.front_share, Some((split.back, 1.0))),
                     _ if may_hide => {
                         let front = Surface {
@@ -79,7 +88,7 @@ fn cells(plan: &DepthPlan, band: &Band<'_>, background: &Background, top: usize)
                         (
                             front,
                             1.0,
-                            background.behind(left + x, top + y, front.radius_px, far_hidden),
+                            background.behind(left + x, top + y, front.radius_px, levels),
                         )
                     }
                     _ => continue,

@@ -114,6 +114,14 @@ impl Cell {
     }
 }
 
+enum Content<'a> {
+    /// The whole cell is on one side of the slice, which most cells are.
+    Empty {
+        behind: f32,
+    },
+    Mixed(&'a Cell),
+}
+
 /// The last four rows of one level.
 struct Ring<'a> {
     rows: Planes<'a>,
@@ -124,27 +132,46 @@ struct Ring<'a> {
 }
 
 impl Layers {
-    /// Pixel row `y` of `slice`, for the cells `columns`.
+    /// How to sample `slice` in each of the cells `columns` of a row of cells.
+    fn survey<'a>(
+        &'a self,
+        slice: isize,
+        columns: Range<isize>,
+        row: isize,
+        found: &mut Vec<Content<'a>>,
+    ) {
+        let content = |column: isize| match self.cell(column, row) {
+            Some(cell) => match (cell.slices.contains(slice), cell.slices.sides(slice)) {
+                (false, (false, _)) => Content::Empty { behind: 1.0 },
+                (false, (_, false)) => Content::Empty { behind: 0.0 },
+                _ => Content::Mixed(cell),
+            },
+            None => Content::Empty { behind: 0.0 },
+        };
+        found.clear();
+        found.extend(columns.map(content));
+    }
+
+    /// Pixel row `y` of `slice`, in the surveyed `cells`.
     #[inline(always)]
     fn sample_row(
         &self,
         slice: isize,
-        columns: Range<isize>,
+        cells: &[Content<'_>],
         y: isize,
         row: &mut [f32],
         stride: usize,
     ) {
-        let (cell_row, y) = (
-            y.div_euclid(CELL as isize),
-            y.rem_euclid(CELL as isize) as usize,
-        );
-        for (index, column) in columns.enumerate() {
+        for (index, content) in cells.iter().enumerate() {
             let mut store = |plane: usize, values: Lanes| {
                 row[plane * stride + index * CELL..][..CELL].copy_from_slice(&values);
             };
-            match self.cell(column, cell_row) {
-                Some(cell) => cell.sample(slice as f32, y, store),
-                None => (0..self.channels + 2).for_each(|plane| store(plane, [0.0; CELL])),
+            match content {
+                Content::Mixed(cell) => cell.sample(slice as f32, y as usize % CELL, store),
+                Content::Empty { behind } => {
+                    (0..=self.channels).for_each(|plane| store(plane, [0.0; CELL]));
+                    store(self.channels + 1, [*behind; CELL]);
+                }
             }
         }
     }
@@ -161,12 +188,18 @@ impl Layers {
         out: &mut Planes<'_>,
     ) -> usize {
         let pixels = footprint(samples, level);
-        let cells = Self::cells_of(pixels).columns();
+        let (columns, mut cells) = (Self::cells_of(pixels).columns(), Vec::new());
+        let survey = |y: isize, cells: &mut _| {
+            if y == pixels.y || y % CELL as isize == 0 {
+                self.survey(slice, columns.clone(), y.div_euclid(CELL as isize), cells);
+            }
+        };
         let offset = pixels.x.rem_euclid(CELL as isize) as usize;
         if level == 0 {
             for (index, y) in pixels.rows().enumerate() {
                 let stride = out.stride;
-                self.sample_row(slice, cells.clone(), y, out.row_mut(index), stride);
+                survey(y, &mut cells);
+                self.sample_row(slice, &cells, y, out.row_mut(index), stride);
             }
             return offset;
         }
@@ -184,7 +217,8 @@ impl Layers {
         let mut mixed = pool.take(pixels.width);
         for y in pixels.rows() {
             let (stride, slot) = (rings[0].rows.stride, rings[0].filled % 4);
-            self.sample_row(slice, cells.clone(), y, rings[0].rows.row_mut(slot), stride);
+            survey(y, &mut cells);
+            self.sample_row(slice, &cells, y, rings[0].rows.row_mut(slot), stride);
             for index in 0..level {
                 let (ring, coarser) = rings[index..].split_at_mut(1);
                 let ring = &mut ring[0];

@@ -1,0 +1,70 @@
+//! A few vectors that are worked on together and stay in registers.
+
+use pulp::{Arch, Simd};
+
+#[derive(Clone, Copy)]
+pub(super) struct Block<S: Simd, const B: usize> {
+    simd: S,
+    vectors: [S::f32s; B],
+}
+
+impl<S: Simd, const B: usize> Block<S, B> {
+    pub const SAMPLES: usize = B * S::F32_LANES;
+
+    #[inline(always)]
+    pub fn zero(simd: S) -> Self {
+        let vectors = [simd.splat_f32s(0.0); B];
+        Self { simd, vectors }
+    }
+
+    /// The first [`Self::SAMPLES`] of `samples`.
+    #[inline(always)]
+    pub fn load(simd: S, samples: &[f32]) -> Self {
+        let vectors = bytemuck::pod_read_unaligned(bytemuck::cast_slice(&samples[..Self::SAMPLES]));
+        Self { simd, vectors }
+    }
+
+    #[inline(always)]
+    pub fn store(&self, samples: &mut [f32]) {
+        samples[..Self::SAMPLES].copy_from_slice(bytemuck::cast_slice(&self.vectors));
+    }
+
+    #[inline(always)]
+    pub fn plus(&self, samples: &[f32]) -> Self {
+        let mut sum = Self::load(self.simd, samples);
+        for (sum, own) in sum.vectors.iter_mut().zip(self.vectors) {
+            *sum = self.simd.add_f32s(*sum, own);
+        }
+        sum
+    }
+
+    /// Fused where the processor can.
+    #[inline(always)]
+    pub fn add_scaled(&mut self, scale: f32, other: &Self) {
+        let scale = self.simd.splat_f32s(scale);
+        for (sum, other) in self.vectors.iter_mut().zip(other.vectors) {
+            *sum = self.simd.mul_add_e_f32s(scale, other, *sum);
+        }
+    }
+}
+
+/// `a × b + c` with the rounding that [`Block::add_scaled`] has, for loops that the compiler
+/// vectorises by itself.
+#[inline(always)]
+pub(super) fn multiply_add<S: Simd>(a: f32, b: f32, c: f32) -> f32 {
+    // Without the instruction, a fused multiply-add is a slow library call.
+    if S::IS_SCALAR {
+        a * b + c
+    } else {
+        a.mul_add(b, c)
+    }
+}
+
+/// Runs `work` compiled for `arch`. It and all that it calls must be `#[inline(always)]`.
+///
+/// The bound matters: a closure that is inferred to be `FnMut` is called through a shim that is
+/// compiled without the instruction set.
+#[inline(always)]
+pub(crate) fn vectorised<R>(arch: Arch, work: impl FnOnce() -> R) -> R {
+    arch.dispatch(work)
+}
