@@ -8,6 +8,7 @@ mod dof;
 mod flags;
 mod kernel;
 mod say;
+mod usage;
 
 use std::process::ExitCode;
 
@@ -56,7 +57,11 @@ fn run(command: Command) -> anyhow::Result<ExitCode> {
 }
 
 fn main() -> ExitCode {
-    run(Cli::parse().command).unwrap_or_else(|error| {
+    let cli = match Cli::try_parse() {
+        Ok(cli) => cli,
+        Err(error) => return usage::report(&error),
+    };
+    run(cli.command).unwrap_or_else(|error| {
         eprintln!("error: {error:#}");
         ExitCode::from(2)
     })

@@ -1,22 +1,25 @@
-//! JPEG, through `zune-jpeg` and `jpeg-encoder`.
+//! JPEG. The usual kinds go through `zune-jpeg`, which is fast. It returns wrong pixels for some
+//! rare ones, so those go through `jpeg-decoder`.
 
 use std::io;
 
 use jpeg_encoder::{ChromaSubsamplingMethod, ColorType, EncodingError, PixelDensity};
 use zune_jpeg::JpegDecoder;
-use zune_jpeg::errors::DecodeErrors;
 use zune_jpeg::zune_core::bytestream::ZCursor;
 use zune_jpeg::zune_core::colorspace::ColorSpace;
 use zune_jpeg::zune_core::options::DecoderOptions;
 
-use super::{Input, Output, bytes, filled, ycbcr_to_rgb};
+use super::{Input, Output, bytes, filled};
 use crate::files::colour::{Colour, cmyk};
 use crate::files::exif::Exif;
 use crate::files::{Canvas, FileErrorKind, Picture, Reader, Result};
-use crate::{SampleType, Shape, Transfer};
+use crate::{Image, SampleType, Samples, Shape, Transfer};
 
 /// What fits in one segment, after its length and its `Exif\0\0`.
 const MAX_EXIF_BYTES: usize = 65_527;
+
+/// Encoders write about ten. Each costs a pass over the image, however few bytes it has.
+const MAX_SCANS: usize = 100;
 
 /// What the segments say that the decoder does not pass on.
 #[derive(Default)]
@@ -25,6 +28,10 @@ struct Outline {
     /// Adobe's programs store inks inverted, and mark the file.
     is_adobe: bool,
     has_more_images: bool,
+    is_progressive: bool,
+    /// Four components, odd subsampling, or a scan for each component.
+    is_rare: bool,
+    scans: usize,
 }
 
 /// Walks to the end marker. The decoder would fill a cut-off file with grey, and say nothing.
@@ -44,8 +51,14 @@ fn outline(mut rest: &[u8], reader: &Reader) -> Result<Outline> {
         let (segment, after) = segment.ok_or(FileErrorKind::CutOff)?;
         let pair = |high, low| u16::from_be_bytes([high, low]);
         match (marker, &segment[3..]) {
-            (0xc0..=0xc2, &[8, h0, h1, w0, w1, ..]) => {
+            (0xc0..=0xc2, &[8, h0, h1, w0, w1, _, ref components @ ..]) => {
                 reader.check_size(pair(w0, w1).into(), pair(h0, h1).into())?;
+                outline.is_progressive = marker == 0xc2;
+                // Each component is a name, its sampling across and down, and a table.
+                outline.is_rare = !matches!(
+                    components,
+                    [_, 0x11 | 0x22, _] | [_, 0x11 | 0x12 | 0x21 | 0x22, _, _, 0x11, _, _, 0x11, _]
+                );
             }
             (0xc0..=0xc3 | 0xc5..=0xc7 | 0xc9..=0xcb | 0xcd..=0xcf, _) => {
                 return Err(FileErrorKind::unsupported(
@@ -74,6 +87,13 @@ fn outline(mut rest: &[u8], reader: &Reader) -> Result<Outline> {
                 let density = [pair(x0, x1), pair(y0, y1)];
                 outline.density_ppi = Some(density.map(|n| f64::from(n) * per_inch));
             }
+            (0xda, _) => {
+                outline.scans += 1;
+                outline.is_rare |= outline.scans > 1 && !outline.is_progressive;
+                if outline.scans > MAX_SCANS {
+                    return Err(FileErrorKind::damaged("it has too many scans"));
+                }
+            }
             (0xe2, body) => outline.has_more_images |= body.starts_with(b"MPF\0"),
             (0xee, body) => outline.is_adobe |= body.starts_with(b"Adobe"),
             _ => {}
@@ -86,43 +106,26 @@ fn outline(mut rest: &[u8], reader: &Reader) -> Result<Outline> {
     }
 }
 
+/// Four channels are inks.
+struct Decoded {
+    image: Image,
+    profile: Option<Vec<u8>>,
+    exif: Option<Vec<u8>>,
+}
+
 pub(super) fn read(input: &mut dyn Input, reader: &Reader) -> Result<Picture> {
-    let failed = |error: DecodeErrors| FileErrorKind::damaged(error);
     let mut file = Vec::new();
     input.read_to_end(&mut file)?;
     let outline = outline(&file, reader)?;
-
-    let options = DecoderOptions::default().set_strict_mode(false);
-    let options = options.set_max_width(1 << 16).set_max_height(1 << 16);
-    let mut decoder = JpegDecoder::new_with_options(ZCursor::new(&file), options);
-    decoder.decode_headers().map_err(failed)?;
-    let (Some(info), Some(stored)) = (decoder.info(), decoder.input_colorspace()) else {
-        return Err(FileErrorKind::damaged("it has no frame"));
+    let Decoded {
+        mut image,
+        mut profile,
+        exif,
+    } = match outline.is_rare {
+        true => decode_rare(&file, outline.is_adobe)?,
+        false => decode_usual(&file)?,
     };
-    let space = match info.components {
-        1 => ColorSpace::Luma,
-        3 => ColorSpace::RGB,
-        4 => stored,
-        count => return Err(FileErrorKind::damaged(format!("it has {count} components"))),
-    };
-    // Stray bytes between headers are common and harmless. Faults in the pixels are not.
-    decoder.set_options(options.set_strict_mode(true).jpeg_set_out_colorspace(space));
-    let mut shape = Shape::new(
-        info.width.into(),
-        info.height.into(),
-        info.components.into(),
-    );
-    let mut image = filled(shape, SampleType::U8, |samples| {
-        decoder.decode_into(samples).map_err(failed)?;
-        if shape.channels == 4 {
-            samples
-                .chunks_mut(4)
-                .for_each(|pixel| to_inks(pixel, stored, outline.is_adobe));
-        }
-        Ok(())
-    })?;
-
-    let (mut profile, mut warnings) = (decoder.icc_profile(), Vec::new());
+    let (mut shape, mut warnings) = (image.shape(), Vec::new());
     if shape.channels == 4 {
         shape.channels = 3;
         let (inks, profile) = (bytes(image.samples()), profile.take());
@@ -138,8 +141,8 @@ pub(super) fn read(input: &mut dyn Input, reader: &Reader) -> Result<Picture> {
     if let Some(profile) = profile {
         picture.metadata.colour = Colour::from_icc(&profile, shape.channels, &mut warnings);
     }
-    if let Some(block) = decoder.exif() {
-        picture.metadata.exif = Exif::parse(block, reader)?;
+    if let Some(block) = exif {
+        picture.metadata.exif = Exif::parse(&block, reader)?;
     }
     if outline.has_more_images {
         warnings.push("it holds further images, such as a gain map; only the first is used".into());
@@ -149,14 +152,44 @@ pub(super) fn read(input: &mut dyn Input, reader: &Reader) -> Result<Picture> {
     Ok(picture)
 }
 
-fn to_inks(pixel: &mut [u8], stored: ColorSpace, is_adobe: bool) {
-    if stored == ColorSpace::YCCK {
-        // The colour transform has an inversion of its own, which cancels Adobe's.
-        ycbcr_to_rgb(pixel);
-        pixel[3] = !pixel[3];
-    } else if is_adobe {
-        pixel.iter_mut().for_each(|ink| *ink = !*ink);
+fn decode_usual(file: &[u8]) -> Result<Decoded> {
+    let options = DecoderOptions::default().set_strict_mode(false);
+    let options = options.set_max_width(1 << 16).set_max_height(1 << 16);
+    let mut decoder = JpegDecoder::new_with_options(ZCursor::new(file), options);
+    decoder.decode_headers().map_err(FileErrorKind::damaged)?;
+    let info = decoder.info().unwrap_or_default();
+    let (space, channels) = match info.components {
+        1 => (ColorSpace::Luma, 1),
+        _ => (ColorSpace::RGB, 3),
+    };
+    // Stray bytes between headers are common and harmless. Faults in the pixels are not.
+    decoder.set_options(options.set_strict_mode(true).jpeg_set_out_colorspace(space));
+    let shape = Shape::new(info.width.into(), info.height.into(), channels);
+    let image = filled(shape, SampleType::U8, |samples| {
+        decoder.decode_into(samples).map_err(FileErrorKind::damaged)
+    })?;
+    Ok(Decoded {
+        image,
+        profile: decoder.icc_profile(),
+        exif: decoder.exif().cloned(),
+    })
+}
+
+fn decode_rare(file: &[u8], is_adobe: bool) -> Result<Decoded> {
+    let mut decoder = jpeg_decoder::Decoder::new(file);
+    let mut samples = decoder.decode().map_err(FileErrorKind::damaged)?;
+    let info = (decoder.info()).ok_or_else(|| FileErrorKind::damaged("it has no frame"))?;
+    let channels = info.pixel_format.pixel_bytes();
+    // The decoder undoes Adobe's inversion whether or not the file has it.
+    if channels == 4 && !is_adobe {
+        samples.iter_mut().for_each(|ink| *ink = !*ink);
     }
+    let shape = Shape::new(info.width.into(), info.height.into(), channels);
+    Ok(Decoded {
+        image: Image::new(Samples::U8(samples), shape)?,
+        profile: decoder.icc_profile(),
+        exif: decoder.exif_data().map(<[u8]>::to_vec),
+    })
 }
 
 pub(super) fn write(output: &mut dyn Output, canvas: &Canvas) -> io::Result<()> {

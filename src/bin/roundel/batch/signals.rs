@@ -1,8 +1,8 @@
 //! Ends tidily when interrupted, and quietly when a codec gives up.
 
 /// Crates whose panics the library catches, and reports as a damaged file.
-const CODECS: [&str; 8] = [
-    "exr-", "fax-", "image-", "moxcms-", "png-", "tiff-", "weezl-", "zune-",
+const CODECS: [&str; 9] = [
+    "exr-", "fax-", "image-", "jpeg-", "moxcms-", "png-", "tiff-", "weezl-", "zune-",
 ];
 
 pub fn install() {

@@ -104,3 +104,15 @@ pub(super) fn edit_pixels(
         }
     }
 }
+
+/// JFIF's conversion, at full range.
+pub(super) fn ycbcr_to_rgb(pixel: &mut [u8]) {
+    let [y, cb, cr] = [0, 1, 2].map(|c| f32::from(pixel[c]));
+    let (cb, cr) = (cb - 128.0, cr - 128.0);
+    let rgb = [
+        y + 1.402 * cr,
+        y - 0.344_136 * cb - 0.714_136 * cr,
+        y + 1.772 * cb,
+    ];
+    pixel[..3].copy_from_slice(&rgb.map(|value| (value + 0.5) as u8));
+}

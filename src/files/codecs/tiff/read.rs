@@ -1,44 +1,16 @@
 //! Reads the first page of a TIFF.
 
-use exif::{Context, Field, In};
-use tiff::TiffError;
-use tiff::decoder::{IfdDecoder, Limits};
-use tiff::tags::{ByteOrder, Tag, Type, ValueBuffer};
+use tiff::decoder::Limits;
+use tiff::tags::Tag;
 
 use super::disguise::Disguised;
-use super::layout::{Layout, Number, edit_pixels};
-use crate::files::codecs::{
-    Input, Purpose, filled, remaining_bytes, sample_bytes, ycbcr_to_rgb, zeroed,
-};
+use super::layout::{Layout, Number, edit_pixels, ycbcr_to_rgb};
+use super::metadata::{Budget, density_ppi, exif};
+use super::{Decoder, failed, first, refused, tag};
+use crate::files::codecs::{Input, Purpose, filled, remaining_bytes, sample_bytes, zeroed};
 use crate::files::colour::{Colour, cmyk};
-use crate::files::exif::{Exif, describes_the_scene, from_tiff};
 use crate::files::{FileErrorKind, Picture, Reader, Result};
 use crate::{Image, SampleType, Shape, Transfer};
-
-type Decoder<'a> = tiff::decoder::Decoder<Disguised<'a>>;
-
-fn failed(error: TiffError) -> FileErrorKind {
-    match error {
-        TiffError::IoError(error) => FileErrorKind::reading(error),
-        TiffError::UnsupportedError(cause) => refused(cause),
-        other => FileErrorKind::damaged(other),
-    }
-}
-
-fn refused(cause: impl std::fmt::Display) -> FileErrorKind {
-    FileErrorKind::Unsupported(format!(
-        "this kind of TIFF cannot be read ({cause}); save it as RGB with LZW or ZIP compression"
-    ))
-}
-
-fn tag(decoder: &mut Decoder<'_>, tag: Tag) -> Result<Vec<u64>> {
-    let values = decoder.find_tag_unsigned_vec(tag).map_err(failed)?;
-    Ok(values.unwrap_or_default())
-}
-
-fn first(decoder: &mut Decoder<'_>, name: Tag) -> Result<Option<u64>> {
-    Ok(tag(decoder, name)?.first().copied())
-}
 
 #[derive(Clone, Copy, PartialEq)]
 enum Model {
@@ -315,73 +287,4 @@ fn look_up(indices: &[u8], shape: Shape, stored: SampleType, palette: &[u64]) ->
         }
         Ok(())
     })
-}
-
-/// Holds the tags that are read to the limit on metadata, all together.
-struct Budget<'a> {
-    reader: &'a Reader,
-    used: u64,
-}
-
-impl Budget<'_> {
-    /// A tag's type and its bytes in this machine's order. One that cannot be read is left out.
-    fn value(&mut self, tags: &mut IfdDecoder<'_>, tag: Tag) -> Result<Option<(Type, Vec<u8>)>> {
-        let Some(entry) = tags.find_entry(tag) else {
-            return Ok(None);
-        };
-        self.reader
-            .check_metadata(self.used.saturating_add(entry.count()))?;
-        let mut value = ValueBuffer::empty(entry.field_type());
-        if tags.find_tag_buf(tag, &mut value).is_err() {
-            return Ok(None);
-        }
-        value.set_byte_order(ByteOrder::native());
-        self.used += value.as_bytes().len() as u64;
-        Ok(Some((value.data_type(), value.as_bytes().to_vec())))
-    }
-}
-
-fn exif(decoder: &mut Decoder<'_>, budget: &mut Budget<'_>) -> Result<Option<Exif>> {
-    let mut pointer = |tag| decoder.get_tag(tag).and_then(|v| v.into_ifd_pointer()).ok();
-    let directories = [
-        (Context::Exif, pointer(Tag::ExifDirectory)),
-        (Context::Gps, pointer(Tag::GpsDirectory)),
-        (Context::Tiff, decoder.ifd_pointer()),
-    ];
-    let mut fields = Vec::new();
-    for (context, pointer) in directories {
-        let Some(directory) = pointer.and_then(|at| decoder.read_directory(at).ok()) else {
-            continue;
-        };
-        let mut tags = decoder.read_directory_tags(&directory);
-        for (name, _) in directory.iter() {
-            let (tag, ifd_num) = (exif::Tag(context, name.to_u16()), In::PRIMARY);
-            if describes_the_scene(tag)
-                && let Some((kind, bytes)) = budget.value(&mut tags, name)?
-                && let Some(value) = from_tiff(kind, &bytes)
-            {
-                fields.push(Field {
-                    tag,
-                    ifd_num,
-                    value,
-                });
-            }
-        }
-    }
-    Ok(Exif::from_fields(fields))
-}
-
-fn density_ppi(decoder: &mut Decoder<'_>) -> Option<[f64; 2]> {
-    let per_inch = match first(decoder, Tag::ResolutionUnit).ok()? {
-        None | Some(2) => 1.0,
-        Some(3) => 2.54,
-        Some(_) => return None,
-    };
-    let mut density = |tag| match decoder.get_tag(tag).ok()? {
-        tiff::decoder::ifd::Value::Rational(n @ 1.., d @ 1..) => {
-            Some(f64::from(n) / f64::from(d) * per_inch)
-        }
-        _ => None,
-    };
-    Some([density(Tag::XResolution)?, density(Tag::YResolution)?])
 }

@@ -1,0 +1,166 @@
+//! Layers, parts and windows, checked with the `exr` crate's own high-level reader.
+
+use ::exr::prelude::{
+    AnyChannel, AnyChannels, AttributeValue, Encoding, FlatImage, FlatSamples, ImageAttributes,
+    IntegerBounds, Layer, LayerAttributes, Vec2, WritableImage, read_all_flat_layers_from_file,
+};
+use roundel::files::{Reader, Writer};
+use roundel::{Backend, Blur, Renderer};
+
+use super::*;
+
+type Part = Layer<AnyChannels<FlatSamples>>;
+
+/// Four by four pixels, with one value in each channel.
+fn part(name: Option<&str>, channels: &[(&str, f32)]) -> Part {
+    let channel =
+        |&(name, value): &(&str, f32)| AnyChannel::new(name, FlatSamples::F32(vec![value; 16]));
+    let attributes = name.map_or_else(LayerAttributes::default, LayerAttributes::named);
+    let channels = AnyChannels::sort(channels.iter().map(channel).collect());
+    Layer::new((4, 4), attributes, Encoding::SMALL_LOSSLESS, channels)
+}
+
+fn write(folder: &TempDir, display: IntegerBounds, parts: Vec<Part>) -> PathBuf {
+    let path = folder.path().join("in.exr");
+    let image = FlatImage::from_layers(ImageAttributes::new(display), parts);
+    image.write().to_file(&path).unwrap();
+    path
+}
+
+fn whole() -> IntegerBounds {
+    IntegerBounds::from_dimensions((4, 4))
+}
+
+fn first_pixel(reader: &Reader, path: &Path) -> Vec<f32> {
+    let picture = reader.read(path).unwrap();
+    picture.image().to_f32()[..picture.shape().channels].to_vec()
+}
+
+const BLENDER: &[(&str, f32)] = &[
+    ("View.AO.R", 9.0),
+    ("View.AO.G", 9.0),
+    ("View.AO.B", 9.0),
+    ("View.Combined.R", 1.0),
+    ("View.Combined.G", 2.0),
+    ("View.Combined.B", 3.0),
+    ("View.Combined.A", 0.5),
+    ("View.Denoising Depth.Z", 4.0),
+    ("View.Depth.Z", 7.0),
+    ("View.Mist.Z", 0.1),
+    ("View.Normal.X", 0.0),
+    ("View.Normal.Y", 0.0),
+    ("View.Normal.Z", 1.0),
+];
+
+#[test]
+fn blenders_picture_and_depth_are_found() {
+    let folder = folder();
+    let path = write(&folder, whole(), vec![part(None, BLENDER)]);
+    assert_eq!(first_pixel(&Reader::new(), &path), [1.0, 2.0, 3.0, 0.5]);
+    assert_eq!(
+        first_pixel(&Reader::new().layer("View.AO"), &path),
+        [9.0; 3]
+    );
+    assert_eq!(
+        first_pixel(&Reader::new().layer("View.Mist.Z"), &path),
+        [0.1]
+    );
+    assert_eq!(read(&path).take_depth().unwrap().extent(), Some((7.0, 7.0)));
+    let mist = Reader::new()
+        .depth_channel("View.Mist")
+        .read_depth(&path)
+        .unwrap();
+    assert_eq!(mist.extent(), Some((0.1, 0.1)));
+}
+
+#[test]
+fn a_file_with_no_default_lists_its_layers() {
+    let folder = folder();
+    let path = write(
+        &folder,
+        whole(),
+        vec![part(None, &[&BLENDER[..3], &BLENDER[10..]].concat())],
+    );
+    let message = Reader::new().read(&path).unwrap_err().to_string();
+    assert!(
+        message.contains("\"View.AO\", \"View.Normal\""),
+        "{message}"
+    );
+    let mut picture = Reader::new().layer("View.AO").read(&path).unwrap();
+    assert!(picture.take_depth().is_err(), "a normal is no depth");
+}
+
+#[test]
+fn other_parts_channels_and_attributes_are_kept() {
+    let folder = folder();
+    let mut beauty = part(
+        Some("beauty"),
+        &[("R", 1.0), ("G", 2.0), ("B", 3.0), ("id", 5.0)],
+    );
+    beauty
+        .attributes
+        .other
+        .insert("shot".into(), AttributeValue::I32(42));
+    let path = write(
+        &folder,
+        whole(),
+        vec![part(Some("depth"), &[("Z", 7.0)]), beauty],
+    );
+    let before = read_all_flat_layers_from_file(&path).unwrap();
+    let mut picture = read(&path);
+    assert_eq!(picture.take_depth().unwrap().extent(), Some((7.0, 7.0)));
+
+    save_with(&Writer::new().exposure(1.0), &picture, &folder, "in.exr");
+    let after = read_all_flat_layers_from_file(&path).unwrap();
+    assert_eq!(after.layer_data[0], before.layer_data[0]);
+    assert_eq!(
+        after.layer_data[1].attributes,
+        before.layer_data[1].attributes
+    );
+    let channels = after.layer_data[1].channel_data.list.iter();
+    let values: Vec<_> = channels
+        .map(|c| c.sample_data.value_by_flat_index(15).to_f32())
+        .collect();
+    assert_eq!(values, [6.0, 4.0, 2.0, 5.0]);
+}
+
+#[test]
+fn light_spreads_out_of_the_data_window() {
+    let (folder, display) = (folder(), IntegerBounds::new((-20, -20), (44, 44)));
+    let path = write(
+        &folder,
+        display,
+        vec![part(None, &[("Y", 1.0), ("id", 5.0)])],
+    );
+    let picture = read(&path);
+    let unchanged = read_all_flat_layers_from_file(save(&picture, &folder, "a.exr")).unwrap();
+    assert_eq!(unchanged.layer_data[0].size, Vec2(4, 4));
+
+    let mut canvas = Writer::new().canvas(&path, &picture).unwrap();
+    Renderer::new(Backend::Cpu)
+        .blur(&Blur::new(6.0), &picture, &mut canvas)
+        .unwrap();
+    canvas.save().unwrap();
+    let after = read_all_flat_layers_from_file(&path).unwrap();
+    assert_eq!(after.attributes.display_window, display);
+    let part = &after.layer_data[0];
+    let values = |channel: usize| part.channel_data.list[channel].sample_data.values_as_f32();
+    assert!(part.size.x() >= 16 && (values(0).sum::<f32>() - 16.0).abs() < 0.01);
+    let Vec2(left, top) = part.attributes.layer_position;
+    let corner = (-top * part.size.x() as i32 - left) as usize;
+    assert_eq!(
+        (values(1).position(|id| id == 5.0), values(1).sum()),
+        (Some(corner), 80.0)
+    );
+}
+
+#[test]
+fn other_formats_show_the_display_window() {
+    let folder = folder();
+    let path = write(
+        &folder,
+        IntegerBounds::new((3, 3), (2, 1)),
+        vec![part(None, &[("G", 0.5)])],
+    );
+    assert_eq!(through(&read(&path), "a.pfm").image().to_f32(), [0.5, 0.0]);
+}

@@ -1,0 +1,56 @@
+//! The public sample files, which are kept beside the repository and not in it.
+
+use std::io::Write;
+
+use roundel::files::Reader;
+
+use super::*;
+
+#[test]
+fn every_sample_is_read_and_survives_its_own_format() {
+    let root = Path::new(env!("CARGO_MANIFEST_DIR")).join("../shared/samples");
+    let Ok(sets) = std::fs::read_dir(&root) else {
+        assert!(
+            std::env::var_os("CI").is_none(),
+            "CI needs {}",
+            root.display()
+        );
+        // Written directly, since the harness hides what `eprintln!` says in a test that passes.
+        let _ = writeln!(std::io::stderr(), "SKIPPED: there is no {}", root.display());
+        return;
+    };
+    let sets = sets.filter_map(|set| std::fs::read_dir(set.unwrap().path()).ok());
+    let mut count = 0;
+    for path in sets.flatten().map(|file| file.unwrap().path()) {
+        let extension = path.extension().unwrap_or_default().to_string_lossy();
+        if roundel::files::Format::from_extension(&extension).is_none() {
+            continue;
+        }
+        let picture = match Reader::new().read(&path) {
+            Err(error) if path.ends_with("Rec709_YC.exr") => {
+                assert!(error.to_string().contains("subsampling"));
+                continue;
+            }
+            other => other.unwrap(),
+        };
+        let back = through(&picture, &format!("a.{extension}"));
+        assert_eq!(
+            (back.shape(), back.frame()),
+            (picture.shape(), picture.frame())
+        );
+        let pairs = picture
+            .image()
+            .to_f32()
+            .into_iter()
+            .zip(back.image().to_f32());
+        let misses: Vec<_> = pairs
+            .filter(|(a, _)| a.is_finite())
+            .map(|(a, b)| f64::from((a - b).abs()))
+            .collect();
+        let mean = misses.iter().sum::<f64>() / misses.len() as f64;
+        let allowed = if extension == "jpg" { 0.01 } else { 0.0 };
+        assert!(mean <= allowed, "{} is off by {mean}", path.display());
+        count += 1;
+    }
+    assert!(count > 200, "only {count} samples were found");
+}
