@@ -68,6 +68,20 @@ impl Exif {
         })
     }
 
+    /// Cameras set to Adobe RGB embed no profile, and say so only here.
+    pub fn says_adobe_rgb(&self) -> bool {
+        self.fields.iter().any(|field| {
+            field.tag == Tag::InteroperabilityIndex
+                && matches!(&field.value, Value::Ascii(texts) if *texts == [b"R03"])
+        })
+    }
+
+    /// For a picture that is converted to another colour space.
+    pub fn forget_colour(&mut self) {
+        let tags = [Tag::ColorSpace, Tag::Gamma, Tag::InteroperabilityIndex];
+        self.fields.retain(|field| !tags.contains(&field.tag));
+    }
+
     /// The fields as they hold for an upright image of this shape.
     pub fn fields(&self, shape: Shape) -> Vec<Field> {
         let mut fields = self.fields.clone();

@@ -106,7 +106,7 @@ impl Reader {
         self.decode(path, &mut Cursor::new(bytes), purpose)
     }
 
-    fn decode(
+    pub(super) fn decode(
         &self,
         path: &Path,
         input: &mut dyn Input,

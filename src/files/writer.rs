@@ -175,6 +175,9 @@ impl Writer {
             colour,
             ..picture.metadata.clone()
         };
+        if let (Some(exif), Some(_)) = (&mut metadata.exif, self.colour_space) {
+            exif.forget_colour();
+        }
         if format != Format::Exr {
             metadata.exr = None;
         }

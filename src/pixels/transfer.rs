@@ -69,6 +69,11 @@ impl Transfer {
         light.copysign(code)
     }
 
+    /// The inverse of [`Self::decode`], for light from 0 to 1.
+    pub(crate) fn encode(&self, channel: usize, light: f64) -> f64 {
+        self.curves()[channel].formula.encode(light)
+    }
+
     /// The exponent, if the curve is a plain power.
     pub(crate) fn exponent(&self) -> Option<f64> {
         match self.curves()[0].formula {

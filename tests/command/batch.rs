@@ -178,3 +178,15 @@ fn a_slurm_task_takes_its_share_of_the_pull() {
     assert_eq!(desk.names("out").len(), 10);
     assert!((disc_radius_px(&desk.light("out/shot.0240.exr")) - 12.0).abs() < 0.3);
 }
+
+#[test]
+fn a_stray_file_first_in_line_does_not_stop_the_rest() {
+    let desk = Desk::new();
+    desk.draw("b.png", spot);
+    std::fs::write(desk.path("a.txt"), "notes").unwrap();
+    assert!(
+        desk.run("blur a.txt b.png -o out/ --radius 2", 2)
+            .contains("a.txt")
+    );
+    assert_eq!(desk.names("out"), ["b.png"]);
+}

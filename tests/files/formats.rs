@@ -260,3 +260,45 @@ fn a_target_that_cannot_work_is_refused_before_the_work() {
     assert_eq!(std::fs::read_dir(&folder).unwrap().count(), 0);
     assert!(Reader::new().read(folder.path()).is_err());
 }
+
+#[test]
+fn a_cameras_adobe_rgb_is_known_from_exif_alone() {
+    let index = Field {
+        tag: Tag::InteroperabilityIndex,
+        ifd_num: In::PRIMARY,
+        value: Value::Ascii(vec![b"R03".to_vec()]),
+    };
+    let (mut writer, mut block) = (exif::experimental::Writer::new(), Cursor::new(Vec::new()));
+    writer.push_field(&index);
+    writer.write(&mut block, true).unwrap();
+    let file = jpeg(&[219, 0, 0], (1, 1), ColorType::Rgb, |encoder| {
+        encoder.add_exif_metadata(block.get_ref()).unwrap();
+    });
+    // That is the red of sRGB. Were the mark kept, reading the result would convert it again.
+    let (to_srgb, folder) = (
+        Writer::new().colour_space(roundel::files::ColourSpace::Srgb),
+        folder(),
+    );
+    let red = read(&save_with(
+        &to_srgb,
+        &decode(&file).unwrap(),
+        &folder,
+        "a.jpg",
+    ));
+    assert_near(
+        &through(&red, "a.pfm").image().to_f32(),
+        &[1.0, 0.0, 0.0],
+        0.03,
+    );
+}
+
+#[test]
+fn a_small_jpeg_cannot_claim_a_huge_picture() {
+    let mut file = jpeg(&[0], (1, 1), ColorType::Luma, |_| {});
+    let frame = file
+        .windows(2)
+        .position(|marker| marker == [0xff, 0xc0])
+        .unwrap();
+    file[frame + 5..][..4].fill(0x70);
+    assert!(decode(&file).unwrap_err().to_string().contains("cut off"));
+}

@@ -6,9 +6,7 @@ use roundel::{DepthKind, SampleType, Shape};
 use super::*;
 
 fn depth_of(file: &[u8]) -> Result<DepthMap, FileError> {
-    let folder = folder();
-    std::fs::write(folder.path().join("depth"), file).unwrap();
-    Reader::new().read_depth(folder.path().join("depth"))
+    Reader::new().read_depth_bytes("depth", file)
 }
 
 fn depth_through(map: &Picture, name: &str) -> Result<DepthMap, FileError> {

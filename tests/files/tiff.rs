@@ -187,3 +187,27 @@ fn the_thumbnail_of_a_raw_file_is_not_taken_for_the_photograph() {
             .contains("camera raw")
     );
 }
+
+// The decoder garbles such a tile when it does the cropping itself.
+#[test]
+fn a_cropped_tile_of_predicted_doubles_is_right() {
+    let by_significance = 0.75f64.to_be_bytes().map(|byte| [byte; 16]).concat();
+    let before = [&[0], &by_significance[..]].concat();
+    let deltas: Vec<_> = by_significance
+        .iter()
+        .zip(before)
+        .map(|(a, b)| a.wrapping_sub(b))
+        .collect();
+    let tags = [
+        (BITS, &[64][..]),
+        (PHOTOMETRIC, &[1]),
+        (FORMAT, &[3]),
+        (317, &[3]),
+        (322, &[16]),
+        (323, &[16]),
+    ];
+    assert_eq!(
+        row(3, &tags, &[&deltas.repeat(16)]).image().to_f32(),
+        [0.75; 3]
+    );
+}

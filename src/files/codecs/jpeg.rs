@@ -12,7 +12,7 @@ use zune_jpeg::zune_core::options::DecoderOptions;
 use super::{Input, Output, bytes, filled};
 use crate::files::colour::{Colour, cmyk};
 use crate::files::exif::Exif;
-use crate::files::{Canvas, FileErrorKind, Picture, Reader, Result};
+use crate::files::{Canvas, ColourSpace, FileErrorKind, Picture, Reader, Result};
 use crate::{Image, SampleType, Samples, Shape, Transfer};
 
 /// What fits in one segment, after its length and its `Exif\0\0`.
@@ -53,6 +53,11 @@ fn outline(mut rest: &[u8], reader: &Reader) -> Result<Outline> {
         match (marker, &segment[3..]) {
             (0xc0..=0xc2, &[8, h0, h1, w0, w1, _, ref components @ ..]) => {
                 reader.check_size(pair(w0, w1).into(), pair(h0, h1).into())?;
+                // A block of 64 pixels takes a bit at the least. The decoder would make up the rest.
+                let pixels = usize::from(pair(w0, w1)) * usize::from(pair(h0, h1));
+                if after.len() < pixels / (64 * 8) {
+                    return Err(FileErrorKind::CutOff);
+                }
                 outline.is_progressive = marker == 0xc2;
                 // Each component is a name, its sampling across and down, and a table.
                 outline.is_rare = !matches!(
@@ -138,11 +143,13 @@ pub(super) fn read(input: &mut dyn Input, reader: &Reader) -> Result<Picture> {
         )?;
     }
     let mut picture = Picture::from(image);
-    if let Some(profile) = profile {
-        picture.metadata.colour = Colour::from_icc(&profile, shape.channels, &mut warnings);
-    }
     if let Some(block) = exif {
         picture.metadata.exif = Exif::parse(&block, reader)?;
+    }
+    if let Some(profile) = profile {
+        picture.metadata.colour = Colour::from_icc(&profile, shape.channels, &mut warnings);
+    } else if (picture.metadata.exif.as_ref()).is_some_and(Exif::says_adobe_rgb) {
+        picture.metadata.colour = ColourSpace::AdobeRgb.into();
     }
     if outline.has_more_images {
         warnings.push("it holds further images, such as a gain map; only the first is used".into());

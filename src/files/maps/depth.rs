@@ -32,6 +32,17 @@ impl Reader {
         let path = path.as_ref();
         DepthMap::from_file(self.open(path, Purpose::Depth)?).map_err(|kind| kind.at(path))
     }
+
+    /// Reads a depth map from a file's bytes. Errors call it `name`.
+    pub fn read_depth_bytes(
+        &self,
+        name: impl AsRef<Path>,
+        bytes: &[u8],
+    ) -> Result<DepthMap, FileError> {
+        let (name, mut input) = (name.as_ref(), std::io::Cursor::new(bytes));
+        DepthMap::from_file(self.decode(name, &mut input, Purpose::Depth)?)
+            .map_err(|kind| kind.at(name))
+    }
 }
 
 impl Picture {

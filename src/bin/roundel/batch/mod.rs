@@ -11,7 +11,7 @@ use std::process::ExitCode;
 use std::sync::Arc;
 
 use anyhow::Result;
-use roundel::files::{Canvas, Picture, Reader, Writer};
+use roundel::files::{Canvas, FileErrorKind, Picture, Reader, Writer};
 use roundel::{Renderer, Report, Target};
 
 pub use jobs::Job;
@@ -92,10 +92,7 @@ pub fn run<E: Effect>(
     let writer = flags.files.writer().expand_grey(effect.adds_colour());
     let jobs = Jobs::new(&flags.batch, effect.pulled_flag())?;
     let skip_existing = flags.batch.skip_existing;
-    // One target that cannot be written stands for them all, unless it is only that file.
-    if let Some(job) = jobs.iter().find(|job| !job.output.exists()) {
-        writer.check(&job.output)?;
-    }
+    check_outputs(&jobs, &writer)?;
 
     let mut log = Log::new(&flags.batch, Some(jobs.len()));
     let effect = Arc::new(effect);
@@ -127,6 +124,22 @@ pub fn run<E: Effect>(
         log.record(&job, notes, outcome)
     })?;
     log.finish()
+}
+
+/// Fails if no output could be written. What is wrong with only one is left to that frame.
+fn check_outputs(jobs: &Jobs, writer: &Writer) -> Result<()> {
+    let Some(job) = jobs
+        .iter()
+        .find(|job| !job.is_alone && !job.output.exists())
+    else {
+        return Ok(());
+    };
+    match writer.check(&job.output) {
+        Err(error) if job.frame.is_some() || matches!(error.kind(), FileErrorKind::Write(_)) => {
+            Err(error.into())
+        }
+        _ => Ok(()),
+    }
 }
 
 type Loaded<E> = (Picture, <E as Effect>::Frame, Canvas);

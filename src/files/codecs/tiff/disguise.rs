@@ -2,7 +2,8 @@
 //!
 //! It refuses palettes, and depths such as 12 bits, although it can decompress them. So it reads
 //! the file through a view in which the first directory says "grey", and in which a sample of an
-//! odd depth is that many samples of one bit.
+//! odd depth is that many samples of one bit. The image is also as wide as its tiles there, since
+//! the decoder fails on some tiles that it has to crop.
 
 use std::io::{self, Read, Seek, SeekFrom};
 
@@ -31,6 +32,7 @@ pub(super) struct Disguised<'a> {
     /// What the file really says.
     pub photometric: u64,
     pub bits: u64,
+    pub width_px: u64,
     /// How many times too wide the decoder takes the image to be.
     pub stretch: u32,
 }
@@ -49,6 +51,7 @@ impl<'a> Disguised<'a> {
             reverse_bits: false,
             photometric: 1,
             bits: 1,
+            width_px: 0,
             stretch: 1,
         };
         let directory_at = file.number_at(file.word as u64, file.word)?;
@@ -73,11 +76,17 @@ impl<'a> Disguised<'a> {
         if file.bits < 64 && ![1, 2, 4, 8, 16, 32].contains(&file.bits) {
             file.stretch = file.bits.max(1) as u32;
             file.set(Tag::BitsPerSample, SHORT, 1);
-            for tag in [Tag::ImageWidth, Tag::TileWidth] {
-                let width = file.first(tag)?.unwrap_or(0).saturating_mul(file.bits);
-                let width = u32::try_from(width).map_err(|_| FileErrorKind::OutOfMemory)?;
-                file.set(tag, LONG, width.into());
-            }
+        }
+        file.width_px = file.first(Tag::ImageWidth)?.unwrap_or(0);
+        let tile_width = file.first(Tag::TileWidth)?.unwrap_or(1);
+        let whole_tiles = file.width_px.checked_next_multiple_of(tile_width);
+        for (tag, width) in [
+            (Tag::ImageWidth, whole_tiles.unwrap_or(0)),
+            (Tag::TileWidth, tile_width),
+        ] {
+            let width = u32::try_from(width.saturating_mul(file.stretch.into()));
+            let width = width.map_err(|_| FileErrorKind::damaged("its width is absurd"))?;
+            file.set(tag, LONG, width.into());
         }
         file.rewind()?;
         Ok(file)

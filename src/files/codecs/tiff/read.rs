@@ -35,10 +35,10 @@ struct Page {
 }
 
 fn describe(decoder: &mut Decoder<'_>, reader: &Reader, purpose: Purpose) -> Result<Page> {
-    let (width, height) = decoder.dimensions().map_err(failed)?;
+    let (_, height) = decoder.dimensions().map_err(failed)?;
     let file = decoder.inner();
-    let (width, bits, little_endian) = (width / file.stretch, file.bits, file.little_endian);
-    reader.check_size(width.into(), height.into())?;
+    let (width, bits, little_endian) = (file.width_px, file.bits, file.little_endian);
+    reader.check_size(width, height.into())?;
     let (model, colours) = match file.photometric {
         0 => (Model::WhiteIsZero, 1),
         1 => (Model::Grey, 1),
@@ -215,10 +215,12 @@ fn read_samples(
         decoder
             .read_chunk_bytes(index as u32, chunk)
             .map_err(failed)?;
+        let width = width.min(shape.width_px - left);
         for (y, row) in (top..shape.height_px).zip(chunk.chunks(row_bytes)) {
             let out = &mut out[(y * shape.width_px + left) * shape.channels * size..];
             if is_native && stored == shape.channels {
-                out[..row_bytes].copy_from_slice(row);
+                let shown = width * stored * size;
+                out[..shown].copy_from_slice(&row[..shown]);
                 continue;
             }
             for (x, c) in (0..width).flat_map(|x| (0..wanted).map(move |c| (x, c))) {
