@@ -24,6 +24,11 @@ impl Shape {
         }
     }
 
+    /// The channels that are not alpha.
+    pub(crate) const fn colours(&self) -> usize {
+        self.channels - self.has_alpha() as usize
+    }
+
     /// Whether the last channel is alpha.
     pub const fn has_alpha(&self) -> bool {
         self.channels == 2 || self.channels == 4

@@ -60,7 +60,7 @@ fn farthest(four: [Surface; 4], colours: usize) -> Surface {
     let mut blend = Blend::default();
     for surface in four {
         // A light is a small thing, and unlikely to go on behind the foreground.
-        let brightest = surface.colour[..3]
+        let brightest = surface.colour[..if colours == 1 { 1 } else { 3 }]
             .iter()
             .fold(0.0, |most, &value| if value > most { value } else { most });
         let weight = 1.0 - clearly_behind(surface.radius_px, far_px);
@@ -104,7 +104,7 @@ pub(super) struct Background {
 
 impl Background {
     pub fn new(cpu: &Cpu, plan: &DepthPlan, job: &DepthJob<'_>, window: Rect) -> Self {
-        let mut levels: Vec<Level> = Vec::new();
+        let (mut levels, colours) = (Vec::<Level>::new(), job.source.size().colours());
         for _ in 0..plan.background_levels() {
             let Some(finer) = levels.last() else {
                 levels.push(Self::first_level(cpu, plan, job, window));
@@ -119,8 +119,10 @@ impl Background {
                     for (x, surface) in (0..).zip(row) {
                         let (x, y) = (2 * x, 2 * y as isize);
                         let at = |x, y| finer.at(x, y);
-                        *surface =
-                            farthest([at(x, y), at(x + 1, y), at(x, y + 1), at(x + 1, y + 1)]);
+                        *surface = farthest(
+                            [at(x, y), at(x + 1, y), at(x, y + 1), at(x + 1, y + 1)],
+                            colours,
+                        );
                     }
                 });
             levels.push(level);
@@ -131,6 +133,7 @@ impl Background {
     fn first_level(cpu: &Cpu, plan: &DepthPlan, job: &DepthJob<'_>, window: Rect) -> Level {
         let mut level = Level::halving(window.width, window.height);
         let (bands, width) = (window.tiles(window.width, 2 * CELL), level.width);
+        let colours = job.source.size().colours();
         let halve = |(rows, surfaces): (Rect, &mut [Surface])| {
             let band = Band::read(cpu, plan, job, window, rows);
             let mut radii_px = [(); 2].map(|()| cpu.pool.take(2 * width));
@@ -148,7 +151,7 @@ impl Background {
                                 surface.colour = band.colour(x + dx, y + dy);
                                 surface.radius_px = radii_px[dy as usize][(x + dx) as usize];
                             }
-                            *surface = farthest(four);
+                            *surface = farthest(four, colours);
                         }
                     }
                 },
