@@ -188,26 +188,29 @@ fn the_thumbnail_of_a_raw_file_is_not_taken_for_the_photograph() {
     );
 }
 
-// The decoder garbles such a tile when it does the cropping itself.
+// When the decoder does the cropping itself, it loses the end of some LZW tiles.
 #[test]
-fn a_cropped_tile_of_predicted_doubles_is_right() {
-    let by_significance = 0.75f64.to_be_bytes().map(|byte| [byte; 16]).concat();
-    let before = [&[0], &by_significance[..]].concat();
-    let deltas: Vec<_> = by_significance
-        .iter()
-        .zip(before)
-        .map(|(a, b)| a.wrapping_sub(b))
-        .collect();
-    let tags = [
-        (BITS, &[64][..]),
-        (PHOTOMETRIC, &[1]),
-        (FORMAT, &[3]),
-        (317, &[3]),
-        (322, &[16]),
-        (323, &[16]),
-    ];
-    assert_eq!(
-        row(3, &tags, &[&deltas.repeat(16)]).image().to_f32(),
-        [0.75; 3]
-    );
+fn cropped_lzw_tiles_are_whole() {
+    use ::tiff::encoder::compression::{CompressionAlgorithm, Lzw};
+    let mut random = fastrand::Rng::with_seed(5);
+    for (width, height) in (1..32).flat_map(|width| [(width, 3), (width, 32)]) {
+        let (mut tile, mut packed, mut known) = (vec![0; 32 * 32], Vec::new(), Vec::new());
+        for row in tile.chunks_mut(32).take(height.into()) {
+            row[..width.into()].fill_with(|| random.u8(..4));
+            known.extend(row[..width.into()].iter().map(|&code| u16::from(code)));
+        }
+        Lzw.write_to(&mut packed, &tile).unwrap();
+        let tags = [
+            (BITS, &[8][..]),
+            (PHOTOMETRIC, &[1]),
+            (259, &[5]),
+            (322, &[32]),
+            (323, &[32]),
+        ];
+        let file = tiff((width, height), &tags, &[&packed]);
+            .unwrap()
+            .read_image()
+            .is_err() as u32;
+        assert_eq!(codes(&decode(&file).unwrap()), known);
+    }
 }

@@ -168,6 +168,11 @@ pub fn run(Args { own, shared }: Args) -> Result<ExitCode> {
     batch::run(&shared, reader, shared.render.renderer()?, effect)
 }
 
+/// Renderers mark empty space with 0, infinity, the largest half float, or 1e10 and the like.
+fn is_hole(distance: f32) -> bool {
+    !(distance > 0.0 && distance < 1e9) || distance == 65504.0
+}
+
 impl Focusing {
     fn depth_map(&self, job: &Job, picture: &mut Picture, notes: &mut Notes) -> Result<DepthMap> {
         let flags = &self.flags;
@@ -220,7 +225,7 @@ impl Focusing {
             let (width, height) = (frame.width_px, frame.height_px);
             let outside = || format!("--focus-at {x},{y} is outside the {width}x{height} picture");
             match map.value_at(x, y).with_context(outside)? {
-                z if kind == DepthKind::Distance && !(z > 0.0 && z < f32::MAX) => {
+                z if kind == DepthKind::Distance && is_hole(z) => {
                     ensure!(
                         self.flags.radius.is_none(),
                         "--focus-at {x},{y}: nothing is there, and only a lens can focus at \

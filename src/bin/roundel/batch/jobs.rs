@@ -10,10 +10,17 @@ use roundel::files::Format;
 use roundel::files::sequence::{FrameList, Pattern};
 
 use crate::flags::BatchFlags;
+use crate::say;
 
 /// Lossless and precise first, for when a folder holds a map in several formats.
 const MAP_EXTENSIONS: [&str; 10] = [
     "exr", "pfm", "npy", "tif", "tiff", "png", "webp", "hdr", "jpg", "jpeg",
+];
+
+/// Pictures that cannot be read. In a folder they are passed over, but not in silence.
+const FOREIGN_EXTENSIONS: [&str; 16] = [
+    "heic", "heif", "avif", "jxl", "gif", "bmp", "psd", "dpx", "dng", "cr2", "cr3", "nef", "arw",
+    "raf", "orf", "rw2",
 ];
 
 pub struct Job {
@@ -184,11 +191,6 @@ impl Jobs {
     }
 }
 
-fn is_image_name(path: &Path) -> bool {
-    let extension = path.extension().and_then(OsStr::to_str);
-    extension.and_then(Format::from_extension).is_some()
-}
-
 fn names_a_folder(flags: &BatchFlags) -> bool {
     let output = &flags.output;
     let is_many = flags.inputs.len() > 1 || flags.inputs.iter().any(|input| input.is_dir());
@@ -209,7 +211,7 @@ fn files(flags: &BatchFlags, into_folder: bool) -> Result<Vec<(PathBuf, PathBuf)
     let mut inputs = Vec::new();
     for input in &flags.inputs {
         if input.is_dir() {
-            inputs.extend(images_in(input)?);
+            inputs.extend(images_in(input, flags.quiet)?);
             continue;
         }
         ensure!(
@@ -246,15 +248,28 @@ fn files(flags: &BatchFlags, into_folder: bool) -> Result<Vec<(PathBuf, PathBuf)
 }
 
 /// In the order of their names, without hidden files or those in folders further down.
-fn images_in(folder: &Path) -> Result<Vec<PathBuf>> {
+fn images_in(folder: &Path, quiet: bool) -> Result<Vec<PathBuf>> {
     let failed = || format!("{}: cannot list the folder", folder.display());
-    let mut images = Vec::new();
+    let (mut images, mut foreign) = (Vec::new(), Vec::new());
     for entry in fs::read_dir(folder).with_context(failed)? {
         let entry = entry.with_context(failed)?;
-        let is_hidden = entry.file_name().as_encoded_bytes().starts_with(b".");
-        if !is_hidden && is_image_name(&entry.path()) && !entry.path().is_dir() {
-            images.push(entry.path());
+        let path = entry.path();
+        if entry.file_name().as_encoded_bytes().starts_with(b".") || path.is_dir() {
+            continue;
         }
+        let extension = path.extension().and_then(OsStr::to_str).unwrap_or_default();
+        if Format::from_extension(extension).is_some() {
+            images.push(path);
+        } else if FOREIGN_EXTENSIONS.contains(&&*extension.to_ascii_lowercase()) {
+            foreign.push(path);
+        }
+    }
+    if let Some(example) = foreign.iter().min().filter(|_| !quiet) {
+        say::note(format_args!(
+            "warning: files that cannot be read are left out ({}, such as {}); convert them first",
+            foreign.len(),
+            example.display()
+        ));
     }
     ensure!(
         !images.is_empty(),

@@ -17,7 +17,7 @@ pub struct BatchFlags {
     pub inputs: Vec<PathBuf>,
 
     /// A file, whose extension gives the format; a folder, as DIR/; a sequence; or -
-    #[arg(short, long, value_name = "OUT", display_order = 0)]
+    #[arg(short, long, value_name = "OUT")]
     pub output: PathBuf,
 
     /// The frames that #### or %04d stands for: 1-240, 1-240x4 or 1,5,20-30
