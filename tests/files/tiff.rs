@@ -208,9 +208,6 @@ fn cropped_lzw_tiles_are_whole() {
             (323, &[32]),
         ];
         let file = tiff((width, height), &tags, &[&packed]);
-            .unwrap()
-            .read_image()
-            .is_err() as u32;
         assert_eq!(codes(&decode(&file).unwrap()), known);
     }
 }
