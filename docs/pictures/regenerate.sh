@@ -1,0 +1,95 @@
+#!/bin/sh
+# Makes every picture in this folder:
+#     sh docs/pictures/regenerate.sh
+# It needs ImageMagick and the DejaVu fonts. ROUNDEL names a built command; without it, cargo builds
+# one. `cargo run --release --example night_scene` makes the scene itself.
+set -eu
+cd "$(dirname "$0")/../.."
+if [ -z "${ROUNDEL:-}" ]; then
+    cargo build --release
+    ROUNDEL=${CARGO_TARGET_DIR:-target}/release/roundel
+fi
+magick=$(command -v magick || command -v convert) || {
+    echo "ImageMagick is missing: install it, and run this again" >&2
+    exit 2
+}
+pictures=docs/pictures
+work=$(mktemp -d)
+trap 'rm -r "$work"' EXIT
+
+# render NAME COMMAND FLAG...: the scene through `blur` or `dof`.
+render() {
+    name=$1
+    shift
+    "$ROUNDEL" "$@" assets/night.exr -o "$work/$name.png" --backend cpu
+}
+
+# panel NAME LABEL OPERATION...: a render after ImageMagick's operations, with a label in its corner.
+panel() {
+    name=$1 label=$2
+    shift 2
+    "$magick" "$work/$name.png" "$@" +repage \
+        \( -background '#0009' -fill white -font DejaVu-Sans -pointsize "$label_pt" "label:$label" \
+        -bordercolor '#0009' -compose Copy -border 10x5 \) \
+        -gravity SouthWest -compose Over -composite "$work/panel-$name.png"
+}
+
+# sheet FILE ROW...: a JPEG of panels. Each row is a list of names.
+sheet() {
+    file=$1
+    shift
+    for row; do
+        shift
+        set -- "$@" \(
+        for name in $row; do set -- "$@" "$work/panel-$name.png"; done
+        set -- "$@" +smush 6 \)
+    done
+    "$magick" -background black "$@" -smush 6 -strip -sampling-factor 1x1 -quality 85 \
+        "$pictures/$file"
+}
+
+label_pt=26
+lens="--focus 2 --radius 22"
+render before blur --radius 0
+render best dof $lens
+panel before "Before" -crop 1100x720+100+0 -resize 900x
+panel best "roundel dof $lens" -crop 1100x720+100+0 -resize 900x
+sheet hero.jpg "before best"
+
+render blur blur --radius 12
+panel before "Before" -resize 900x
+panel blur "roundel blur --radius 12" -resize 900x
+sheet blur.jpg "before blur"
+
+label_pt=22
+render focus dof $lens --show focus
+render realtime dof $lens --quality realtime
+panel focus "--show focus" -crop 980x720+300+0 -resize 640x
+for name in best realtime; do
+    panel $name "--quality $name" -crop 980x720+300+0 -resize 640x
+done
+sheet focus.jpg "focus best realtime"
+
+label_pt=18
+for name in disc-1 disc-2 disc-3 disc-5 disc-8 flat-5 niemitalo-5 gaussian soap-bubble ring soft; do
+    render $name blur --radius 22 --kernel $name
+    panel $name $name -crop 400x300+760+10
+done
+panel before "Before" -crop 400x300+760+10
+sheet gallery.jpg "before disc-1 disc-2 disc-3" "disc-5 disc-8 flat-5 niemitalo-5" \
+    "soap-bubble ring soft gaussian"
+
+# One light on black. Its disc comes out 16 times white, so that the ripple outside shows.
+"$magick" -size 241x241 xc:black -fill white -draw 'point 120,120' "$work/light.pfm"
+for name in niemitalo-5 flat-5 disc-5 disc-8; do
+    "$ROUNDEL" blur "$work/light.pfm" -o "$work/$name.png" --radius 80 --kernel $name --exact \
+        --edge zero --exposure 18.3 --backend cpu
+    panel $name $name -gravity Center -background black -extent 300x300
+done
+sheet rings.jpg "niemitalo-5 flat-5 disc-5 disc-8"
+
+"$ROUNDEL" design --components 5 --method fourier -o "$work/fourier-5.json" >/dev/null 2>&1
+"$ROUNDEL" kernel "$work/fourier-5.json" --plot $pictures/plot-fourier-5.png >/dev/null
+for name in flat-5 disc-5; do
+    "$ROUNDEL" kernel $name --plot $pictures/plot-$name.png >/dev/null
+done
