@@ -315,7 +315,11 @@ fn number(cell: &str) -> Option<f64> {
 fn plain_number(cell: &str) -> Result<f64, String> {
     number(cell).ok_or_else(|| {
         let shown: String = cell.chars().take(40).collect();
-        format!("{shown:?} is not a plain number; correct or remove the row")
+        let remedy = match number(&cell.replace([',', '.'], "")) {
+            Some(_) => "save it with no thousands separator",
+            None => "correct or remove the row",
+        };
+        format!("{shown:?} is not a plain number; {remedy}")
     })
 }
 

@@ -67,6 +67,7 @@ fn an_ambiguous_or_impossible_table_is_refused_with_its_line() {
             "0;1.500\n250;400\n300;0",
             "line 1: \"1.500\" may be a fraction or thousands",
         ),
+        ("0;1.250,5\n1;0", "with no thousands separator"),
         // A damaged first row must not pass for a title.
         (
             "radius,brightness\nn/a,1\n0.5,1\n1,0",
