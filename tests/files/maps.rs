@@ -165,8 +165,6 @@ fn a_mask_is_its_grey_or_else_its_alpha() {
         mask(bytes_picture(&[0, 51, 0, 255], 2, 2), black(2, 1)),
         [0.2, 1.0]
     );
-    assert_eq!(
-        mask(bytes_picture(&[0, 255], 2, 1), black(4, 2)),
-        [0.0, 0.25, 0.75, 1.0]
-    );
+    let enlarged = mask(bytes_picture(&[0, 255], 2, 1), black(4, 2));
+    assert_near(&enlarged, &[0.0, 0.25, 0.75, 1.0], 1e-5);
 }

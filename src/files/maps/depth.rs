@@ -88,9 +88,14 @@ impl DepthMap {
         let values = if image.shape().channels == 1 && unit == 1.0 {
             image
         } else {
+            let is_float = image.sample_type().is_float();
+            let keep = |value: fn([f32; 3]) -> f32| match is_float {
+                true => reduce::<f32>(&image, |colour, _| value(colour) / unit),
+                false => reduce::<u16>(&image, |colour, _| value(colour)),
+            };
             match false_colour::classify(&image)? {
-                Colouring::Grey => reduce(&image, |colour, _| luma(colour) / unit)?,
-                Colouring::Red => reduce(&image, |[red, ..], _| red / unit)?,
+                Colouring::Grey => keep(luma)?,
+                Colouring::Red => keep(|[red, ..]| red)?,
                 Colouring::False(palette) => {
                     let (name, near) = (palette.name, palette.near);
                     notes.push(format!("read as {name} false colour, with {near} as white"));
@@ -175,15 +180,17 @@ impl DepthMap {
             return Ok(None);
         }
         let mut grid = Grid::cropped(&self.values, self.frame)?;
-        // Blur follows the reciprocal of distance, and so does a flat floor. A hole is 0 there.
-        let is_distance = self.kind == DepthKind::Distance;
-        if is_distance {
+        let resized = if self.kind == DepthKind::Distance {
+            // Blur follows the reciprocal of distance, and so does a flat floor. A hole is 0 there.
             grid.change(|z| if z > 0.0 { (1.0 / z).min(1e30) } else { 0.0 });
-        }
-        let mut grid = grid.resize_along_edges(picture)?;
-        if is_distance {
+            let mut grid = grid.resize_along_edges::<f32>(picture)?;
             grid.change(|nearness| 1.0 / nearness);
-        }
-        grid.into_image().map(Some)
+            grid.into_image()
+        } else if self.values.sample_type().is_float() {
+            grid.resize_along_edges::<f32>(picture)?.into_image()
+        } else {
+            grid.resize_along_edges::<u16>(picture)?.into_image()
+        };
+        resized.map(Some)
     }
 }

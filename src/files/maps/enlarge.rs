@@ -6,10 +6,11 @@
 
 use rayon::prelude::*;
 
+use super::Held;
+use crate::Image;
 use crate::files::codecs::zeroed;
 use crate::files::{Frame, Picture, Result};
 use crate::rows::ReadRows;
-use crate::{Image, Shape};
 
 /// Values that differ by less than this share of the map's range are not worth an edge.
 const LEAST_STEP: f32 = 0.02;
@@ -54,6 +55,12 @@ impl<T: Copy + Send + bytemuck::Zeroable> Grid<T> {
     }
 }
 
+impl<T: Held> Grid<T> {
+    pub fn into_image(self) -> Result<Image> {
+        T::image(self.values, self.width, self.height)
+    }
+}
+
 impl Grid {
     pub fn cropped(image: &Image, frame: Frame) -> Result<Self> {
         Self::by_rows(frame.width_px, frame.height_px, |y, row| {
@@ -66,40 +73,33 @@ impl Grid {
         self.values.par_iter_mut().for_each(|v| *v = change(*v));
     }
 
-    pub fn into_image(self) -> Result<Image> {
-        Ok(Image::from_f32(
-            self.values,
-            Shape::new(self.width, self.height, 1),
-        )?)
-    }
-
-    /// Plain bilinear scaling.
+    /// Plain bilinear scaling of values from 0 to 1.
     pub fn resize(&self, to: Frame) -> Result<Image> {
-        let resized = Self::by_rows(to.width_px, to.height_px, |y, row| {
+        let resized = Grid::by_rows(to.width_px, to.height_px, |y, row| {
             let (top, down) = position(y, to.height_px, self.height);
             for (x, out) in row.iter_mut().enumerate() {
                 let (left, across) = position(x, to.width_px, self.width);
                 let line = |y| self.at(left, y) * (1.0 - across) + self.at(left + 1, y) * across;
-                *out = line(top) * (1.0 - down) + line(top + 1) * down;
+                *out = u16::of(line(top) * (1.0 - down) + line(top + 1) * down);
             }
         });
         resized?.into_image()
     }
 
-    pub fn resize_along_edges(&self, picture: &Picture) -> Result<Self> {
+    pub fn resize_along_edges<T: Held>(&self, picture: &Picture) -> Result<Grid<T>> {
         let (width, height) = (picture.frame.width_px, picture.frame.height_px);
         if self.width >= width {
             // A larger map has a true depth under every pixel.
-            return Self::by_rows(width, height, |y, row| {
+            return Grid::by_rows(width, height, |y, row| {
                 let nearest = |(cell, past): (isize, f32)| cell + isize::from(past >= 0.5);
                 let y = nearest(position(y, height, self.height));
                 for (x, out) in row.iter_mut().enumerate() {
-                    *out = self.at(nearest(position(x, width, self.width)), y);
+                    *out = T::of(self.at(nearest(position(x, width, self.width)), y));
                 }
             });
         }
         let (colours, least_step) = (self.cell_colours(picture)?, LEAST_STEP * self.spread());
-        Self::by_rows(width, height, |y, row| {
+        Grid::by_rows(width, height, |y, row| {
             let (top, down) = position(y, height, self.height);
             let guide = guide_row(picture, y);
             let mut patch = Patch::new(self, &colours, -1, top, least_step);
@@ -108,7 +108,7 @@ impl Grid {
                 if left != patch.left {
                     patch = Patch::new(self, &colours, left, top, least_step);
                 }
-                *out = patch.value(across, down, guide[x]);
+                *out = T::of(patch.value(across, down, guide[x]));
             }
         })
     }

@@ -97,7 +97,7 @@ impl Palette {
         let colours = self.colours();
         // A map has few distinct colours, so each is searched for once. 0 stands for not yet.
         let known: Vec<_> = (0..1 << 24).map(|_| AtomicU16::new(0)).collect();
-        reduce(image, |colour, _| {
+        reduce::<u16>(image, |colour, _| {
             let codes = colour.map(|value| (value * 255.0 + 0.5) as u8);
             let entry = &known[u32::from_be_bytes([0, codes[0], codes[1], codes[2]]) as usize];
             if entry.load(Relaxed) == 0 {

@@ -36,17 +36,10 @@ fn fit(mask: Picture, picture: &Picture) -> Result<Map> {
     let values = if shape.channels == 1 && !is_float {
         mask.image
     } else {
-        reduce(image, |colour, alpha| {
-            let value = match () {
-                () if is_in_alpha => alpha,
-                () if is_float => luma(colour) / white,
-                () => luma(colour) * alpha,
-            };
-            if value.is_nan() {
-                0.0
-            } else {
-                value.clamp(0.0, 1.0)
-            }
+        reduce::<u16>(image, |colour, alpha| match () {
+            () if is_in_alpha => alpha,
+            () if is_float => luma(colour) / white,
+            () => luma(colour) * alpha,
         })?
     };
     if is_same_size {

@@ -12,7 +12,7 @@ pub use depth::DepthMap;
 
 use super::{FileErrorKind, Frame, Picture, Result};
 use crate::rows::ReadRows;
-use crate::{Image, Samples, Shape, Source};
+use crate::{Image, Samples, Shape, Source, Transfer};
 
 /// A mask or a depth map that lines up with a picture, ready for an effect.
 #[derive(Clone, Debug)]
@@ -79,6 +79,39 @@ impl ReadRows for Map {
     }
 }
 
+/// How a map's values are held. `u16` is for those from 0 to 1, and takes half the memory.
+trait Held: Copy + Send + bytemuck::Zeroable {
+    fn of(value: f32) -> Self;
+
+    fn samples(values: Vec<Self>) -> Samples;
+
+    fn image(values: Vec<Self>, width_px: usize, height_px: usize) -> Result<Image> {
+        let image = Image::new(Self::samples(values), Shape::new(width_px, height_px, 1))?;
+        Ok(image.with_transfer(Transfer::LINEAR))
+    }
+}
+
+impl Held for f32 {
+    fn of(value: f32) -> Self {
+        value
+    }
+
+    fn samples(values: Vec<Self>) -> Samples {
+        Samples::F32(values)
+    }
+}
+
+impl Held for u16 {
+    /// The cast clamps, and turns a NaN into 0.
+    fn of(value: f32) -> Self {
+        (value * 65535.0 + 0.5) as u16
+    }
+
+    fn samples(values: Vec<Self>) -> Samples {
+        Samples::U16(values)
+    }
+}
+
 /// Whether a map has the size of the picture. One with another aspect ratio is refused.
 fn is_same_size(map: Frame, picture: Frame) -> Result<bool> {
     let size = |frame: Frame| (frame.width_px as f64, frame.height_px as f64);
@@ -124,13 +157,35 @@ fn luma([red, green, blue]: [f32; 3]) -> f32 {
 }
 
 /// One channel made from the pixels of `image`.
-fn reduce(image: &Image, value: impl Fn([f32; 3], f32) -> f32 + Sync) -> Result<Image> {
+fn reduce<T: Held>(image: &Image, value: impl Fn([f32; 3], f32) -> f32 + Sync) -> Result<Image> {
     use rayon::prelude::*;
-    let shape = Shape::new(image.shape().width_px, image.shape().height_px, 1);
+    let shape = image.shape();
     let mut values = super::codecs::zeroed(shape.width_px * shape.height_px)?;
     values.par_iter_mut().enumerate().for_each(|(index, out)| {
         let (colour, alpha) = stored_pixel(image, index);
-        *out = value(colour, alpha);
+        *out = T::of(value(colour, alpha));
     });
-    Ok(Image::from_f32(values, shape)?)
+    T::image(values, shape.width_px, shape.height_px)
+}
+
+#[cfg(test)]
+mod tests {
+    use crate::files::{Picture, Reader, Writer};
+    use crate::{Image, SampleType, Shape};
+
+    // In floats, the map of a photograph would outweigh the photograph.
+    #[test]
+    fn maps_from_8_bit_files_take_two_bytes_a_pixel() {
+        let blank = |side| Image::blank(Shape::new(side, side, 3), SampleType::U8).unwrap();
+        let (picture, folder) = (Picture::from(blank(8)), tempfile::tempdir().unwrap());
+        let path = folder.path().join("map.png");
+        for side in [4, 8, 16] {
+            let canvas = Writer::new().canvas(&path, &blank(side).into());
+            canvas.unwrap().save().unwrap();
+            let depth = Reader::new().read_depth(&path).unwrap().fit(&picture);
+            for map in [depth, Reader::new().read_mask(&path, &picture)] {
+                assert_eq!(map.unwrap().values.sample_type(), SampleType::U16);
+            }
+        }
+    }
 }
