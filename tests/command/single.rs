@@ -58,6 +58,7 @@ fn each_mistake_is_named_in_a_line_or_two_and_harms_nothing() {
     ] {
         desk.refuses(&format!("{flags} -o out.png"), naming);
     }
+    desk.refuses("blur in.exr --radius 2 -o nope/out.png", "make its folder");
     assert_eq!(std::fs::read(desk.path("out.png")).unwrap(), b"earlier");
     assert_eq!(desk.names(".").len(), 3);
 }

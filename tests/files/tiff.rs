@@ -211,3 +211,21 @@ fn cropped_lzw_tiles_are_whole() {
         assert_eq!(codes(&decode(&file).unwrap()), known);
     }
 }
+
+#[test]
+fn a_channel_that_cannot_be_kept_is_never_passed_over_in_silence() {
+    let grey_and = |extra: &[u16], compression: &[u16]| {
+        let tags = [
+            (BITS, &[8][..]),
+            (PHOTOMETRIC, &[1]),
+            (SAMPLES, &[2]),
+            (EXTRA, extra),
+            (259, compression),
+        ];
+        decode(&tiff((1, 1), &tags, &[&[20, 51]]))
+    };
+    assert!(grey_and(&[2], &[1]).unwrap().warnings().is_empty());
+    assert!(grey_and(&[0], &[1]).unwrap().warnings()[0].contains("left out"));
+    let refusal = grey_and(&[2], &[7]).unwrap_err().to_string();
+    assert!(refusal.contains("grey with alpha"), "{refusal}");
+}

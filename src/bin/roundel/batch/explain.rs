@@ -1,5 +1,7 @@
 //! The library says what is wrong in its own terms. This adds the flag that puts it right.
 
+use std::io::ErrorKind;
+
 use roundel::Error;
 use roundel::files::{FileError, FileErrorKind};
 
@@ -12,6 +14,11 @@ pub fn explain(error: &anyhow::Error) -> String {
             FileErrorKind::NoDepth(_) => {
                 "; give a map with --depth, or a name with --depth-channel"
             }
+            FileErrorKind::Write(cause) => match cause.kind() {
+                ErrorKind::NotFound => "; make its folder first",
+                ErrorKind::StorageFull => "; free some space, or choose another place with -o",
+                _ => "; choose another place with -o",
+            },
             _ => "",
         };
         return format!("{error}{remedy}");

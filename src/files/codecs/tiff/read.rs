@@ -65,6 +65,11 @@ fn describe(decoder: &mut Decoder<'_>, reader: &Reader, purpose: Purpose) -> Res
     if samples < colours {
         return Err(FileErrorKind::damaged("it has too few samples a pixel"));
     }
+    let is_planar = first(decoder, Tag::PlanarConfiguration)? == Some(2);
+    // The decoder would return wrong pixels, and no error.
+    if is_jpeg && samples == 2 && !is_planar {
+        return Err(refused("grey with alpha, compressed as JPEG"));
+    }
     let extra = first(decoder, Tag::ExtraSamples)?;
     let has_alpha = samples > colours && extra != Some(0);
     let sample_type = match (number, bits) {
@@ -84,7 +89,7 @@ fn describe(decoder: &mut Decoder<'_>, reader: &Reader, purpose: Purpose) -> Res
     Ok(Page {
         shape: Shape::new(width as usize, height as usize, channels),
         samples,
-        is_planar: first(decoder, Tag::PlanarConfiguration)? == Some(2),
+        is_planar,
         model,
         has_alpha,
         is_premultiplied: extra == Some(1),
@@ -110,6 +115,9 @@ pub fn read(input: &mut dyn Input, reader: &Reader, purpose: Purpose) -> Result<
     let mut warnings = Vec::new();
     if decoder.more_images() {
         warnings.push("it has several pages; only the first is used".to_owned());
+    }
+    if page.samples > page.shape.channels {
+        warnings.push("it has channels besides colour and transparency; they are left out".into());
     }
     let mut budget = Budget { reader, used: 0 };
     let profile = budget.value(&mut decoder.image_ifd(), Tag::IccProfile)?;
