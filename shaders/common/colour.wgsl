@@ -1,0 +1,23 @@
+// Makes a texel from the host safe to blur.
+
+// The linear brightness where highlights begin to rise. `src/plan/highlights.rs` is the twin.
+const KNEE = 0.75;
+
+// Sums of values up to this cannot overflow f32.
+const LARGEST_SAFE = 1e28;
+
+// Compilers may assume that floats are finite, so the test is on the bits.
+fn is_finite(value: vec4f) -> vec4<bool> {
+    return (bitcast<vec4u>(value) & vec4u(0x7f800000u)) != vec4u(0x7f800000u);
+}
+
+// NaN and infinity become 0: left alone, one of them would blank the whole square of the kernel.
+fn light(texel: vec4f, highlight_stops: f32) -> vec4f {
+    let finite = select(vec4f(), texel, is_finite(texel));
+    let colour = clamp(finite, vec4f(-LARGEST_SAFE), vec4f(LARGEST_SAFE));
+    if highlight_stops == 0.0 {
+        return colour;
+    }
+    let brightest = max(colour.r, max(colour.g, colour.b)) / max(colour.a, 1e-10);
+    return vec4f(colour.rgb * exp2(highlight_stops * smoothstep(KNEE, 1.0, brightest)), colour.a);
+}

@@ -1,0 +1,224 @@
+//! The dispatches of a blur.
+
+use bytemuck::{Pod, Zeroable};
+
+use super::{Layout, Recipe, Resource, Scratch, Stage, Taps, corner, extent, taps};
+use crate::kernel::Term;
+use crate::plan::{Plan, Quadrant, SPLINE_TAPS, Step};
+use crate::region::Rect;
+use crate::settings::Edge;
+
+/// The twin of `Params` in `shaders/common/params.wgsl`, which explains each field.
+#[repr(C)]
+#[derive(Clone, Copy, Pod, Zeroable)]
+struct Params {
+    source_origin: [i32; 2],
+    source_size: [i32; 2],
+    offset: [i32; 2],
+    size: [i32; 2],
+    output_origin: [i32; 2],
+    axis: [i32; 2],
+    edge: i32,
+    reach: i32,
+    first_tap: i32,
+    step_quarter_px: i32,
+    channels: i32,
+    accumulate: i32,
+    highlight_stops: f32,
+    clamp_output: i32,
+}
+
+/// The direct kernel is used up to this many taps a side for each term, where it has about as many
+/// multiply-adds as the separable passes and none of their dispatches or texture traffic.
+const DIRECT_TAPS_PER_TERM: f64 = 1.5;
+
+/// A plan with its taps laid out for the shaders.
+#[derive(Clone, Debug)]
+pub(crate) struct BlurTaps {
+    step: Step,
+    reach: usize,
+    /// How many horizontal and vertical passes there are: 0 for a direct kernel.
+    components: usize,
+    taps: Taps,
+}
+
+impl BlurTaps {
+    pub fn new(plan: &Plan) -> Self {
+        let (reach, terms) = (plan.reach(), &plan.terms);
+        let direct = (reach + 1) as f64 <= DIRECT_TAPS_PER_TERM * terms.len() as f64;
+        let mut table = Vec::new();
+        if direct {
+            table.extend(taps::direct(&Quadrant::of(terms)));
+        }
+        // With horizontal taps whose sizes sum to 1, no term outgrows the image's own range.
+        let size = |term: &Term| 2.0 * term.taps.iter().map(|tap| tap.abs()).sum::<f64>();
+        let pairs = terms.chunks(2).filter(|_| !direct);
+        for pair in pairs.clone() {
+            for vertical in [false, true] {
+                let row = |index: usize| match pair.get(index) {
+                    Some(term) if vertical => (term.gain * size(term), &term.taps[..]),
+                    Some(term) => (1.0 / size(term), &term.taps[..]),
+                    None => (0.0, &[][..]),
+                };
+                table.extend(taps::complex([row(0), row(1)], reach));
+            }
+        }
+        Self {
+            step: plan.step,
+            reach,
+            components: pairs.count(),
+            taps: table.into(),
+        }
+    }
+
+    /// The pixels that the results in `region` depend on.
+    pub fn footprint(&self, region: Rect) -> Rect {
+        match self.step {
+            Step::ONE => region.grown(self.reach),
+            step => (region.map(|pixels| step.samples_of(pixels)).grown(self.reach)).map(|samples| step.pixels_of(samples)),
+        }
+    }
+
+    /// An image whose corner is on a multiple of this has the same coarse grid as the whole.
+    pub fn grid_px(&self) -> usize {
+        self.step.quarter_px
+    }
+
+    pub fn recipe(&self, layout: &Layout, edge: Edge, highlight_stops: f32) -> Recipe {
+        let mut recipe = Recipe::new(&self.taps);
+        let mut source = Resource::Input;
+        let mut params = Params {
+            source_origin: corner(layout.image),
+            source_size: extent(layout.image),
+            offset: corner(layout.region),
+            edge: match edge {
+                Edge::Mirror => 0,
+                Edge::Clamp => 1,
+                Edge::Wrap => 2,
+                Edge::Zero => 3,
+            },
+            reach: self.reach as i32,
+            step_quarter_px: self.step.quarter_px as i32,
+            channels: layout.channels as i32,
+            highlight_stops,
+            ..Params::zeroed()
+        };
+        let mut outputs = layout.region;
+        if self.step != Step::ONE {
+            outputs = layout.region.map(|pixels| self.step.samples_of(pixels));
+            params = self.shrink(&mut recipe, layout, params, outputs.grown(self.reach));
+            source = Resource::Shrunk;
+        }
+        params.size = extent(outputs);
+        recipe.need(Resource::Sum, Scratch::texture(layout.scratch_format, outputs, 1));
+        if self.components == 0 {
+            let bindings = [source, Resource::Taps, Resource::Sum];
+            recipe.run(layout.shader(Stage::Direct), &params, &bindings, outputs, 1);
+            recipe.count(outputs, 2 * layout.scratch_format.bytes(), (2 * self.reach + 4) * (self.reach + 1));
+        } else {
+            self.separable(&mut recipe, layout, params, source, outputs);
+        }
+        recipe.deliver(layout, self.step);
+        recipe
+    }
+
+    /// Fills `Shrunk` with the rectangle `coarse`, and returns the parameters for reading it.
+    fn shrink(&self, recipe: &mut Recipe, layout: &Layout, mut params: Params, coarse: Rect) -> Params {
+        let (shader, texel) = (layout.shader(Stage::Shrink), layout.scratch_format.bytes());
+        let narrowed = Rect::new(coarse.columns(), 0..layout.image.height as isize);
+        let passes = [
+            (Resource::Input, Resource::Sum, narrowed, [1, 0], [coarse.x as i32, 0]),
+            (Resource::Sum, Resource::Shrunk, coarse, [0, 1], [0, coarse.y as i32]),
+        ];
+        let mut read = layout.image;
+        for (from, to, size, axis, offset) in passes {
+            (params.size, params.axis, params.offset) = (extent(size), axis, offset);
+            recipe.need(to, Scratch::texture(layout.scratch_format, size, 1));
+            recipe.run(shader, &params, &[from, to], size, 1);
+            recipe.count(read, texel, 0);
+            recipe.count(size, texel, self.step.quarter_px);
+            (params.source_origin, params.source_size) = ([0, 0], extent(size));
+            (params.highlight_stops, read) = (0.0, size);
+        }
+        params.offset = [self.reach as i32; 2];
+        params
+    }
+
+    fn separable(&self, recipe: &mut Recipe, layout: &Layout, mut params: Params, source: Resource, outputs: Rect) {
+        // The horizontal pass covers every row of its source, and the vertical one finds the edges.
+        let rows = Rect::sized(outputs.width, params.source_size[1] as usize);
+        let (format, texel) = (layout.terms_format, layout.scratch_format.bytes());
+        let (layers, used) = match format.is_packed() {
+            true => (2, layout.channels.div_ceil(2)),
+            false => (4, layout.channels),
+        };
+        recipe.need(Resource::Terms, Scratch::texture(format, rows, layers));
+        recipe.need(Resource::OtherSum, Scratch::texture(layout.scratch_format, outputs, 1));
+        let pass_taps = self.taps.len() / (2 * self.components);
+        for component in 0..self.components {
+            let horizontal = Params {
+                offset: [params.offset[0], 0],
+                size: extent(rows),
+                first_tap: (2 * component * pass_taps) as i32,
+                ..params
+            };
+            let bindings = [source, Resource::Taps, Resource::Terms];
+            recipe.run(layout.shader(Stage::Horizontal), &horizontal, &bindings, rows, 1);
+            recipe.count(rows, texel + used * format.bytes(), 2 * (2 * self.reach + 8));
+
+            // The sums take turns, so that the last component lands in `Sum`.
+            let (earlier, sum) = match (self.components - component) % 2 {
+                1 => (Resource::OtherSum, Resource::Sum),
+                _ => (Resource::Sum, Resource::OtherSum),
+            };
+            params.first_tap = horizontal.first_tap + pass_taps as i32;
+            let bindings = [Resource::Terms, Resource::Taps, earlier, sum];
+            recipe.run(layout.shader(Stage::Vertical), &params, &bindings, outputs, 1);
+            let sums = 1 + params.accumulate as usize;
+            recipe.count(outputs, used * format.bytes() + sums * texel, 2 * (2 * self.reach + 8));
+            params.accumulate = 1;
+        }
+    }
+}
+
+impl Recipe {
+    /// Counts work on each texel of `size`, with multiply-adds on four channels.
+    pub(super) fn count(&mut self, size: Rect, bytes: usize, multiply_adds: usize) {
+        self.traffic.bytes += size.area() * bytes;
+        self.traffic.multiply_adds += size.area() * 4 * multiply_adds;
+    }
+
+    /// Writes the output from `Sum`, which holds the region on the grid of `step`.
+    pub(super) fn deliver(&mut self, layout: &Layout, step: Step) {
+        let (region, coarse) = (layout.region, layout.region.map(|pixels| step.samples_of(pixels)));
+        let offset = |pixel: isize, sample: isize| (4 * pixel - sample * step.quarter_px as isize) as i32;
+        let params = Params {
+            offset: [offset(region.x, coarse.x), offset(region.y, coarse.y)],
+            size: extent(region),
+            output_origin: layout.output_origin,
+            step_quarter_px: step.quarter_px as i32,
+            clamp_output: layout.clamp_output.into(),
+            ..Params::zeroed()
+        };
+        let shader = layout.shader(layout.last_stage());
+        self.run(shader, &params, &[Resource::Sum, Resource::Output], region, 1);
+        let taps = if step == Step::ONE { 0 } else { SPLINE_TAPS * (SPLINE_TAPS + 1) };
+        self.count(coarse, layout.scratch_format.bytes(), 0);
+        self.count(region, layout.scratch_format.bytes(), taps);
+    }
+
+    /// Makes the scratch large enough for a blur of any other radius, so that none is made while
+    /// an engine animates it.
+    pub fn reserve_for_any_radius(&mut self, layout: &Layout) {
+        // The finest step is 1.25, and the margins of a coarse image are under 80 samples each.
+        let coarse = |pixels: usize| pixels * 4 / 5 + 160;
+        let Rect { width, height, .. } = layout.image;
+        let either = Rect::sized(width.max(coarse(width)), height.max(coarse(height)));
+        let shrunk = Rect::sized(coarse(width), coarse(height));
+        let (format, terms) = (layout.scratch_format, layout.terms_format);
+        self.need(Resource::Sum, Scratch::texture(format, either, 1));
+        self.need(Resource::OtherSum, Scratch::texture(format, either, 1));
+        self.need(Resource::Shrunk, Scratch::texture(format, shrunk, 1));
+        self.need(Resource::Terms, Scratch::texture(terms, either, if terms.is_packed() { 2 } else { 4 }));
+    }
+}

@@ -1,0 +1,31 @@
+//! Taps as the shaders read them: four neighbouring outputs' weights to a vector.
+
+use std::sync::Arc;
+
+use crate::plan::Quadrant;
+
+/// The contents of the taps buffer. A clone is the same allocation, which spares an upload.
+pub(crate) type Taps = Arc<Vec<[f32; 4]>>;
+
+/// The weights of the sample at `offset` from the first of four outputs, in each of them.
+fn four(offset: isize, tap: impl Fn(isize) -> f64) -> [f32; 4] {
+    std::array::from_fn(|output| tap(offset - output as isize) as f32)
+}
+
+/// For `common/convolve.wgsl`.
+pub(super) fn direct(quadrant: &Quadrant) -> impl Iterator<Item = [f32; 4]> + '_ {
+    let reach = quadrant.reach as isize;
+    let row = move |y: isize| {
+        let share = |x: isize| if x == 0 { 0.5 } else { 1.0 };
+        (0..=reach).map(move |x| four(y, |y| share(x) * quadrant.at(x, y)))
+    };
+    (-reach..reach + 4).flat_map(row)
+}
+
+/// For `horizontal.wgsl` and `vertical.wgsl`: two rows of taps, each times a factor, interleaved.
+pub(super) fn complex(rows: [(f64, &[f64]); 2], reach: usize) -> impl Iterator<Item = [f32; 4]> {
+    let at = move |offset: isize| {
+        rows.map(|(factor, taps)| four(offset, |i| factor * taps.get(i.unsigned_abs()).unwrap_or(&0.0)))
+    };
+    (-(reach as isize) - 4..reach as isize + 8).flat_map(at)
+}
