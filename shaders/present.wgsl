@@ -1,8 +1,8 @@
-// `combine` for a target that can only be drawn to. The viewport is the part to write.
+// `combine` for a target that can only be drawn to. A scissor rectangle picks the part to write.
 
 @vertex
 fn vertex(@builtin(vertex_index) index: u32) -> @builtin(position) vec4f {
-    // One triangle that covers the viewport.
+    // One triangle that covers the target.
     return vec4f(f32(index & 1u) * 4.0 - 1.0, f32(index >> 1u) * 4.0 - 1.0, 0.0, 1.0);
 }
 

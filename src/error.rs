@@ -40,6 +40,9 @@ pub enum Error {
         /// The focal length of the lens.
         focal_length_mm: f32,
     },
+    /// A projection was given with depth that is not distance.
+    #[error("a projected depth buffer holds distances; use DepthKind::Distance or DepthEncoding::Linear")]
+    ProjectionNeedsDistance,
     /// A lens was given with depth that is not distance.
     #[error("a lens needs distances in metres; give a radius for this kind of depth")]
     LensNeedsDistance,
@@ -76,6 +79,25 @@ pub enum Error {
     /// The system would not start the threads.
     #[error("could not start the threads ({0}); ask for fewer")]
     Threads(String),
+}
+
+#[cfg(feature = "gpu-common")]
+impl Error {
+    /// wgpu's messages run over many lines.
+    pub(crate) fn gpu(cause: impl std::fmt::Display) -> Self {
+        Self::Gpu(cause.to_string().split_whitespace().collect::<Vec<_>>().join(" "))
+    }
+
+    /// Lays a refusal by wgpu at the door of one of the host's textures.
+    pub(crate) fn blaming(self, name: &'static str, remedy: &str) -> Self {
+        match self {
+            Self::Gpu(cause) => Self::Texture {
+                name,
+                problem: format!("was refused; {remedy} ({cause})"),
+            },
+            other => other,
+        }
+    }
 }
 
 /// Refuses a setting that is not `ok`.

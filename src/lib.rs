@@ -9,7 +9,10 @@ mod cpu;
 mod effects;
 mod error;
 mod kernel;
+mod machine;
 mod plan;
+#[cfg(any(feature = "gpu-common", feature = "shaders"))]
+mod recipe;
 mod reference;
 mod region;
 mod settings;
@@ -22,11 +25,14 @@ pub mod design;
 pub mod files;
 #[cfg(feature = "golden")]
 pub mod golden;
+#[cfg(feature = "gpu-common")]
+pub mod gpu;
 
-pub use effects::{Backend, Renderer, Report};
+pub use effects::{Backend, Renderer, Report, adapters, instruction_set};
+pub use machine::{Adapter, Cost};
 pub use error::Error;
 pub use kernel::{Component, Kernel, KernelError};
-pub use settings::{Aperture, Blur, DepthKind, DepthOfField, Edge, Lens, Quality};
+pub use settings::{Aperture, Blur, DepthEncoding, DepthKind, DepthOfField, Edge, Lens, Quality};
 
 pub use pixels::{Image, Pixels, PixelsMut, SampleType, Samples, ShapeError, Transfer};
 pub use rows::{Shape, Source, Target};

@@ -34,7 +34,8 @@ struct Params {
     // Whether there is a coarser field to start from, and a near field to lay over the result.
     has_coarser: i32,
     has_near: i32,
-    padding: i32,
+    // The nearness of a distance that is not above 0.
+    nearness_of_none: f32,
 }
 
 @group(0) @binding(0) var<uniform> params: Params;

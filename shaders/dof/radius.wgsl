@@ -16,7 +16,7 @@ fn radius_px(pixel: vec2i) -> f32 {
     if (bitcast<u32>(raw) & 0x7fffffffu) <= 0x7f800000u {
         nearness = params.to_nearness.x * clamp(raw, -1e30, 1e30) + params.to_nearness.y;
         if params.reciprocal != 0 {
-            nearness = select(0.0, 1.0 / max(nearness, 1.0 / MAX_NEARNESS), nearness > 0.0);
+            nearness = select(params.nearness_of_none, 1.0 / max(nearness, 1.0 / MAX_NEARNESS), nearness > 0.0);
         }
     }
     let line = vec2f(clamp(nearness, -MAX_NEARNESS, MAX_NEARNESS), 1.0);

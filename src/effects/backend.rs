@@ -1,11 +1,16 @@
 //! Chooses where work runs, and moves it to the CPU if the GPU fails.
 
+#[cfg(not(feature = "gpu-common"))]
+use super::no_gpu::{self as offline, Gpu};
 use crate::cpu::Cpu;
 use crate::error::Error;
+#[cfg(feature = "gpu-common")]
+use crate::gpu::offline::{self, Gpu};
+use crate::machine::{Adapter, Cost};
 use crate::plan::{DepthPlan, Plan};
 use crate::reference;
 use crate::region::{DepthJob, Job, Rect};
-use crate::settings::Blur;
+use crate::settings::{Blur, Quality};
 
 /// Where a [`Renderer`](crate::Renderer) works.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -23,41 +28,122 @@ pub enum Backend {
     Reference,
 }
 
+/// The adapters that can run the shaders, in the order in which a [`Renderer`](crate::Renderer)
+/// tries them. `WGPU_BACKEND` and `WGPU_ADAPTER_NAME` narrow the list.
+pub fn adapters() -> Vec<Adapter> {
+    offline::adapters()
+}
+
+/// The widest vector instructions that this processor has and the CPU path uses.
+pub fn instruction_set() -> &'static str {
+    Cpu::default().instruction_set()
+}
+
+/// A rough figure for taking a pixel of four floats to a graphics card and back.
+const TRANSFER_S_PER_PIXEL: f64 = 8e-9;
+
+/// A rough figure for opening an adapter and compiling the shaders.
+const OPENING_S: f64 = 0.5;
+
+/// What one core does in a second.
+const MULTIPLY_ADDS_PER_S: f64 = 3e10;
+
 /// The back ends of one renderer, with what they keep between calls.
 #[derive(Default)]
 pub(super) struct Backends {
     pub choice: Backend,
-    pub cpu: Cpu,
+    cpu: Cpu,
+    gpu: Option<Gpu>,
+    /// Whether `Auto` has looked for a GPU. It does so once.
+    has_looked: bool,
+    /// The time that a GPU would have saved so far. `Auto` opens one once that would have paid.
+    forgone_s: f64,
     pub used: Backend,
+    pub cost: Cost,
     pub gpu_failure: Option<String>,
 }
 
 impl Backends {
+    pub fn new(choice: Backend) -> Self {
+        Self {
+            choice,
+            ..Self::default()
+        }
+    }
+
     pub fn prepare(&mut self) -> Result<(), Error> {
-        if self.choice == Backend::Gpu {
-            return Err(Error::NoGpu("this build has no GPU path".into()));
+        if self.choice == Backend::Gpu && self.gpu.is_none() {
+            self.gpu = Some(Gpu::open(false)?);
         }
         Ok(())
     }
 
+    pub fn scratch_bytes(&self) -> usize {
+        self.cpu.scratch_bytes() + self.gpu.as_ref().map_or(0, Gpu::scratch_bytes)
+    }
+
     pub fn blur(&mut self, settings: &Blur, plan: &Plan, job: Job<'_>) -> Result<(), Error> {
-        self.prepare()?;
         if self.choice == Backend::Reference {
+            self.used = Backend::Reference;
             reference::blur(&settings.kernel, f64::from(settings.radius_px), job);
-        } else {
+            return Ok(());
+        }
+        self.cost.plan = plan.to_string();
+        let (pixels, channels) = (job.region.area(), job.source.size().channels);
+        let per_pixel = plan.multiply_adds() * channels as f64;
+        if !self.ran_on_gpu(pixels, per_pixel / MULTIPLY_ADDS_PER_S, |gpu, cost| gpu.blur(plan, job, cost))? {
             self.cpu.blur(plan, job);
+            self.cost.multiply_adds += (per_pixel * pixels as f64) as u64;
+            self.cost.bytes_moved += (2 * pixels * channels * size_of::<f32>()) as u64;
         }
         Ok(())
     }
 
     pub fn depth_of_field(&mut self, plan: &DepthPlan, job: DepthJob<'_>) -> Result<(), Error> {
-        self.prepare()?;
+        let image = Rect::of(job.source.size());
         if self.choice == Backend::Reference {
-            let layers = self.cpu.layers(plan, &job, Rect::of(job.source.size()));
+            self.used = Backend::Reference;
+            let layers = self.cpu.layers(plan, &job, image);
             reference::depth_of_field(plan, |x, y| layers.pixel(x, y), job);
-        } else {
+            return Ok(());
+        }
+        self.cost.plan = plan.to_string();
+        let core_s_per_pixel = match plan.ladder.quality {
+            Quality::Best => 3e-7,
+            Quality::Realtime => 1e-7,
+        };
+        if !self.ran_on_gpu(image.area(), core_s_per_pixel, |gpu, cost| gpu.depth_of_field(plan, job, cost))? {
             self.cpu.depth_of_field(plan, job);
         }
         Ok(())
     }
+
+    /// Does `work` if the GPU is the place for it. False leaves all of it to the CPU.
+    fn ran_on_gpu(&mut self, pixels: usize, core_s_per_pixel: f64, work: impl FnOnce(&mut Gpu, &mut Cost) -> Result<(), Error>) -> Result<bool, Error> {
+        self.prepare()?;
+        self.used = Backend::Cpu;
+        if self.choice == Backend::Auto {
+            let saved_s = core_s_per_pixel / rayon::current_num_threads() as f64 - TRANSFER_S_PER_PIXEL;
+            if saved_s <= 0.0 {
+                return Ok(false);
+            }
+            self.forgone_s += saved_s * pixels as f64;
+            if self.gpu.is_none() && !self.has_looked && self.forgone_s > OPENING_S {
+                (self.gpu, self.has_looked) = (Gpu::open(true).ok(), true);
+            }
+        }
+        // A device that has failed is dropped. `Gpu` opens another for the next call.
+        let Some(mut gpu) = self.gpu.take() else {
+            return Ok(false);
+        };
+        match work(&mut gpu, &mut self.cost) {
+            Ok(()) => (self.gpu, self.used) = (Some(gpu), Backend::Gpu),
+            Err(Error::Gpu(why)) if self.choice == Backend::Auto => self.gpu_failure = Some(why),
+            Err(error) => return Err(error),
+        }
+        Ok(self.used == Backend::Gpu)
+    }
 }
+
+#[cfg(all(test, feature = "gpu-common"))]
+mod tests;

@@ -4,8 +4,10 @@ mod backend;
 mod focus;
 mod highlights;
 mod mask;
+#[cfg(not(feature = "gpu-common"))]
+mod no_gpu;
 mod renderer;
 mod repair;
 
-pub use backend::Backend;
+pub use backend::{Backend, adapters, instruction_set};
 pub use renderer::{Renderer, Report};

@@ -6,7 +6,8 @@ use super::backend::{Backend, Backends};
 use super::highlights::Highlights;
 use super::{focus, mask, repair};
 use crate::error::Error;
-use crate::plan::{DepthPlan, Ladder, Plan, RadiusMap};
+use crate::machine::Cost;
+use crate::plan::{DepthPlan, Plan, RadiusMap};
 use crate::reference;
 use crate::region::{DepthJob, Job, Rect};
 use crate::rows::{ReadRows, RowWriter, Shape, Source, Target};
@@ -31,6 +32,8 @@ pub struct Report {
     pub backend: Backend,
     /// Why the GPU was given up during this call, if [`Backend::Auto`] had to finish on the CPU.
     pub gpu_failure: Option<String>,
+    /// The work that was done.
+    pub cost: Cost,
 }
 
 /// Applies effects to images in memory.
@@ -81,10 +84,8 @@ fn with_channels(shape: Shape, channels: usize) -> Shape {
 impl Renderer {
     /// This is cheap: an adapter is opened only when it is first needed.
     pub fn new(backend: Backend) -> Self {
-        let mut backends = Backends::default();
-        backends.choice = backend;
         Self {
-            backends,
+            backends: Backends::new(backend),
             threads: 0,
             thread_pool: None,
             memory_bytes: DEFAULT_MEMORY_BYTES,
@@ -119,7 +120,7 @@ impl Renderer {
 
     /// The scratch memory that is kept for the next call. Dropping the renderer frees it.
     pub fn scratch_bytes(&self) -> usize {
-        self.backends.cpu.scratch_bytes()
+        self.backends.scratch_bytes()
     }
 
     /// Blurs `source` into `target`, which must have the same shape.
@@ -160,13 +161,11 @@ impl Renderer {
         let radii = RadiusMap::new(settings, shape.width_px);
         let memory_bytes = self.memory_bytes;
         self.run(source, target, |backends, source, target| {
-            let ladder = Ladder::new(&settings.kernel, settings.quality);
-            let radii_px = focus::radii_px(radii, depth);
-            let plan = DepthPlan::new(ladder, radii, radii_px, settings.highlight_stops);
+            let plan = DepthPlan::new(settings, radii, focus::radii_px(radii, depth));
             if plan.is_sharp() {
                 let copy = Blur::new(0.0);
                 let job = whole(source, Edge::default(), target, memory_bytes);
-                return backends.blur(&copy, &Plan::new(&copy.kernel, 0.0, true), job);
+                return backends.blur(&copy, &Plan::of(&copy), job);
             }
             let job = DepthJob {
                 source,
@@ -214,7 +213,7 @@ impl Renderer {
         let radius_px = f64::from(blur.radius_px);
         let plan = match self.last_plan.take() {
             Some((last, plan)) if last == *blur => plan,
-            _ => Plan::new(&blur.kernel, radius_px, blur.exact),
+            _ => Plan::of(blur),
         };
         let (memory_bytes, stops) = (self.memory_bytes, blur.highlight_stops);
         let report = self.run(source, target, |backends, source, target| {
@@ -241,6 +240,7 @@ impl Renderer {
             let pool = ThreadPoolBuilder::new().num_threads(self.threads).build();
             self.thread_pool = Some(pool.map_err(|error| Error::Threads(error.to_string()))?);
         }
+        self.backends.cost = Cost::default();
         let (backends, writer) = (&mut self.backends, target.writer());
         let writer = &*writer;
         let mut work = || repair::guarded(source, writer, |from, to| effect(backends, from, to));
@@ -253,6 +253,7 @@ impl Renderer {
             repaired_pixels,
             backend: self.backends.used,
             gpu_failure: self.backends.gpu_failure.take(),
+            cost: std::mem::take(&mut self.backends.cost),
         })
     }
 }

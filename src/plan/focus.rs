@@ -1,6 +1,6 @@
 //! The lens algebra, done once: from a photographer's settings to a scale and a bias on depth.
 
-use crate::settings::{Aperture, DepthKind, DepthOfField};
+use crate::settings::{Aperture, DepthKind, DepthOfField, Planes};
 
 /// Keeps the reciprocal of a tiny distance, times any scale, finite.
 const MAX_NEARNESS: f32 = 1e15;
@@ -34,6 +34,8 @@ pub(crate) struct RadiusMap {
     /// Gives the nearness, in which radii are linear, or its reciprocal.
     pub stored: Line,
     pub reciprocal: bool,
+    /// The nearness of a distance that is not above 0.
+    pub nearness_of_none: f32,
     /// From nearness to the radius in front of the sharp zone, where it is negative.
     pub near: Line,
     /// From nearness to the radius behind the sharp zone, where it is positive.
@@ -85,9 +87,23 @@ impl RadiusMap {
                 _ => Line::new(1.0, 0.0),
             },
             reciprocal: settings.depth_kind == DepthKind::Distance,
+            nearness_of_none: 0.0,
             near: scaled(-1.0, settings.near_scale),
             far: scaled(1.0, settings.far_scale),
-            cap_px: settings.max_radius_px.min(DepthOfField::MAX_RADIUS_PX),
+            cap_px: settings.cap_px(),
+        }
+    }
+
+    /// The same map for distances that a projection has turned into depth from 0 to 1.
+    pub fn projected(self, planes: &Planes) -> Self {
+        // Perspective depth is linear in the reciprocal of the distance.
+        let linear = |distance: f64| if planes.is_perspective { 1.0 / distance } else { distance };
+        let [at_0, at_1] = planes.distances.map(linear);
+        Self {
+            stored: Line::new(at_1 - at_0, at_0),
+            reciprocal: !planes.is_perspective,
+            nearness_of_none: MAX_NEARNESS,
+            ..self
         }
     }
 
@@ -97,7 +113,7 @@ impl RadiusMap {
         let nearness = match self.reciprocal {
             true if value > 0.0 => 1.0 / value,
             false if !value.is_nan() => value,
-            _ => 0.0,
+            _ => self.nearness_of_none,
         };
         let nearness = nearness.clamp(-MAX_NEARNESS, MAX_NEARNESS);
         self.near.at(nearness).max(-self.cap_px).min(0.0)

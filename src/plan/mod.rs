@@ -17,6 +17,7 @@ pub(crate) use resample::{SPLINE_TAPS, Step};
 pub(crate) use slices::{DepthPlan, Ladder};
 
 use crate::kernel::{Kernel, Term};
+use crate::settings::Blur;
 
 /// One quadrant of a 2-D kernel that is symmetric about both axes.
 #[derive(Clone, Debug)]
@@ -65,6 +66,10 @@ const LEAST_REACH_FOR_SHORT_CUTS_PX: usize = 11;
 const LEAST_COARSE_REACH: usize = 4;
 
 impl Plan {
+    pub fn of(blur: &Blur) -> Self {
+        Self::new(&blur.kernel, f64::from(blur.radius_px), blur.exact)
+    }
+
     /// The cheapest plan that keeps the promised accuracy. Every short cut is measured against
     /// the kernel before it is taken, so a sharp kernel gets a finer step than a soft one.
     pub fn new(kernel: &Kernel, radius_px: f64, exact: bool) -> Self {

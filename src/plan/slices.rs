@@ -8,7 +8,8 @@ use std::ops::{Range, RangeInclusive};
 use super::{Quadrant, RadiusMap};
 use crate::kernel::Kernel;
 use crate::region::Rect;
-use crate::settings::Quality;
+use crate::settings::{DepthEncoding, DepthKind, DepthOfField, Quality};
+use crate::error::Error;
 
 /// The coarsest level. One more would take a shader past Mesa's limit on loops.
 const MAX_LEVEL: usize = 6;
@@ -60,6 +61,7 @@ fn log2(value: f32) -> f32 {
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Ladder {
     pub kernel: Kernel,
+    pub quality: Quality,
     pub spacing: Spacing,
     /// How many samples a disc may reach at full resolution, and on the other levels.
     reach_limits: [f32; 2],
@@ -75,6 +77,7 @@ impl Ladder {
         };
         Self {
             kernel: kernel.clone(),
+            quality,
             spacing: Spacing {
                 step_px,
                 knee_px: Spacing::SHARP_PX + even_slices * step_px,
@@ -149,12 +152,8 @@ pub(crate) struct DepthPlan {
 
 impl DepthPlan {
     /// A plan for depths whose signed radii lie in `radii_px`.
-    pub fn new(
-        ladder: Ladder,
-        mut radii: RadiusMap,
-        radii_px: RangeInclusive<f32>,
-        highlight_stops: f32,
-    ) -> Self {
+    pub fn new(settings: &DepthOfField, mut radii: RadiusMap, radii_px: RangeInclusive<f32>) -> Self {
+        let ladder = Ladder::new(&settings.kernel, settings.quality.unwrap_or_default());
         let widest_px = MAX_REACH * (1 << MAX_LEVEL) as f32 / ladder.reach_per_radius();
         radii.cap_px = radii.cap_px.min(widest_px);
         Self {
@@ -162,7 +161,32 @@ impl DepthPlan {
             far_px: radii_px.end().clamp(0.0, radii.cap_px),
             ladder,
             radii,
-            highlight_stops,
+            highlight_stops: settings.highlight_stops,
+        }
+    }
+
+    /// A plan for an engine's depth buffer, which the host never sees: for all that it could hold.
+    pub fn unseen(settings: &DepthOfField, encoding: DepthEncoding, width_px: usize) -> Result<Self, Error> {
+        let settings = &(settings.clone())
+            .quality(settings.quality.unwrap_or(Quality::Realtime))
+            .max_radius_px(settings.max_radius_px.unwrap_or(DepthOfField::PASS_MAX_RADIUS_PX));
+        settings.check()?;
+        let radii = RadiusMap::new(settings, width_px);
+        let (radii, extremes) = match encoding.planes()? {
+            None => (radii, [f32::MIN, f32::MIN_POSITIVE, f32::MAX]),
+            Some(_) if settings.depth_kind != DepthKind::Distance => return Err(Error::ProjectionNeedsDistance),
+            Some(planes) => (radii.projected(&planes), [0.0, 1.0, 1.0]),
+        };
+        let [a, b, c] = extremes.map(|depth| radii.radius_px(depth));
+        Ok(Self::new(settings, radii, a.min(b).min(c)..=a.max(b).max(c)))
+    }
+
+    /// The plan with both sides at the cap. What serves it serves any focus and aperture.
+    pub fn widest(&self) -> Self {
+        Self {
+            near_px: self.radii.cap_px,
+            far_px: self.radii.cap_px,
+            ..self.clone()
         }
     }
 
@@ -218,5 +242,12 @@ impl DepthPlan {
     /// Whether nothing is out of focus.
     pub fn is_sharp(&self) -> bool {
         self.last_slice(self.near_px.max(self.far_px)) == 0
+    }
+}
+
+impl std::fmt::Display for DepthPlan {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        let (near, far) = (self.last_slice(self.near_px), self.last_slice(self.far_px));
+        write!(f, "{near} slices in front of the focus and {far} behind it")
     }
 }

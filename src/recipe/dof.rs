@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use bytemuck::{Pod, Zeroable};
 
-use super::{Layout, Recipe, Resource, Scratch, Stage, Taps, corner, extent, taps};
+use super::{Layout, MAX_MULTIPLY_ADDS, Recipe, Resource, Scratch, Stage, Taps, corner, extent, taps};
 use crate::plan::{DepthPlan, Ladder, Step};
 use crate::region::Rect;
 
@@ -34,15 +34,11 @@ struct Params {
     slice_count: i32,
     has_coarser: i32,
     has_near: i32,
-    padding: i32,
+    nearness_of_none: f32,
 }
 
 const SURFACE_BYTES: usize = 5 * size_of::<f32>();
 const CELL_BYTES: usize = 32;
-
-/// The most multiply-adds in one dispatch if every slice were everywhere. An integrated GPU gets
-/// through them well within the two seconds that watchdogs allow.
-const MAX_MULTIPLY_ADDS: usize = 1 << 36;
 
 /// The discs of a ladder up to some slice, laid out for the shaders.
 #[derive(Clone, Debug)]
@@ -87,6 +83,7 @@ impl DiscTaps {
             to_near_px: [radii.near.scale, radii.near.bias],
             to_far_px: [radii.far.scale, radii.far.bias],
             reciprocal: radii.reciprocal.into(),
+            nearness_of_none: radii.nearness_of_none,
             cap_px: radii.cap_px,
             step_px: spacing.step_px,
             knee_px: spacing.knee_px,

@@ -18,6 +18,10 @@ pub(crate) use taps::Taps;
 
 use crate::region::Rect;
 
+/// The most that one dispatch is given. An integrated GPU gets through this many well within the
+/// two seconds that watchdogs allow.
+pub(crate) const MAX_MULTIPLY_ADDS: usize = 1 << 36;
+
 /// Something that a shader binds.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize)]
 #[serde(rename_all = "snake_case")]

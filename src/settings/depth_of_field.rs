@@ -102,9 +102,9 @@ pub struct DepthOfField {
     pub(crate) focus_range: f32,
     pub(crate) near_scale: f32,
     pub(crate) far_scale: f32,
-    pub(crate) max_radius_px: f32,
+    pub(crate) max_radius_px: Option<f32>,
     pub(crate) kernel: Kernel,
-    pub(crate) quality: Quality,
+    pub(crate) quality: Option<Quality>,
     pub(crate) highlight_stops: f32,
 }
 
@@ -112,6 +112,10 @@ impl DepthOfField {
     /// The largest radius that depth of field draws. Something very near the lens would be
     /// blurred without bound, so radii stop here.
     pub const MAX_RADIUS_PX: f32 = 1024.0;
+
+    /// Where radii stop in an engine's pass, unless [`max_radius_px`](Self::max_radius_px) is set.
+    /// A pass cannot look at the depth buffer, so each doubling of the cap costs it dispatches.
+    pub const PASS_MAX_RADIUS_PX: f32 = 64.0;
 
     /// Keeps sharp what lies at `focus`, in the depth map's own unit. A lens may focus at infinity.
     pub fn new(focus: f32, aperture: Aperture) -> Self {
@@ -122,9 +126,9 @@ impl DepthOfField {
             focus_range: 0.0,
             near_scale: 1.0,
             far_scale: 1.0,
-            max_radius_px: Self::MAX_RADIUS_PX,
+            max_radius_px: None,
             kernel: Kernel::default(),
-            quality: Quality::default(),
+            quality: None,
             highlight_stops: 0.0,
         }
     }
@@ -152,10 +156,11 @@ impl DepthOfField {
         Self { far_scale, ..self }
     }
 
-    /// Caps the radius on both sides, at [`MAX_RADIUS_PX`](Self::MAX_RADIUS_PX) at most.
+    /// Caps the radius on both sides, at [`MAX_RADIUS_PX`](Self::MAX_RADIUS_PX) at most. That is
+    /// the default, except in an engine's pass.
     pub fn max_radius_px(self, max_radius_px: f32) -> Self {
         Self {
-            max_radius_px,
+            max_radius_px: Some(max_radius_px),
             ..self
         }
     }
@@ -165,9 +170,10 @@ impl DepthOfField {
         Self { kernel, ..self }
     }
 
-    /// The default is [`Quality::Best`].
+    /// The default is [`Quality::Best`] in a [`Renderer`](crate::Renderer), and
+    /// [`Quality::Realtime`] in an engine's pass.
     pub fn quality(self, quality: Quality) -> Self {
-        Self { quality, ..self }
+        Self { quality: Some(quality), ..self }
     }
 
     /// As [`Blur::highlights`](crate::Blur::highlights), for what is out of focus.
@@ -178,11 +184,15 @@ impl DepthOfField {
         }
     }
 
+    pub(crate) fn cap_px(&self) -> f32 {
+        self.max_radius_px.map_or(Self::MAX_RADIUS_PX, |px| px.min(Self::MAX_RADIUS_PX))
+    }
+
     pub(crate) fn check(&self) -> Result<(), Error> {
         check_not_negative("focus range", self.focus_range)?;
         check_not_negative("near scale", self.near_scale)?;
         check_not_negative("far scale", self.far_scale)?;
-        let cap_px = self.max_radius_px;
+        let cap_px = self.max_radius_px.unwrap_or(0.0);
         require(cap_px >= 0.0, "max radius", cap_px, "0 or more")?;
         check_highlights(self.highlight_stops)?;
         match (self.depth_kind, self.aperture) {
@@ -205,7 +215,7 @@ impl DepthOfField {
 
     fn check_radius(&self, radius_px: f32) -> Result<(), Error> {
         check_not_negative("radius", radius_px)?;
-        if radius_px > Self::MAX_RADIUS_PX && self.max_radius_px >= Self::MAX_RADIUS_PX {
+        if radius_px > Self::MAX_RADIUS_PX && self.cap_px() >= Self::MAX_RADIUS_PX {
             return Err(Error::RadiusLimit {
                 radius_px,
                 limit_px: Self::MAX_RADIUS_PX,

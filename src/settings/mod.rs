@@ -1,9 +1,12 @@
 //! What a user asks for. The builders never fail: values are checked when an effect runs.
 
 mod blur;
+mod depth_encoding;
 mod depth_of_field;
 
 pub use blur::{Blur, Edge};
+pub use depth_encoding::DepthEncoding;
+pub(crate) use depth_encoding::Planes;
 pub use depth_of_field::{Aperture, DepthKind, DepthOfField, Lens, Quality};
 
 use crate::error::{Error, require};

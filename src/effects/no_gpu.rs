@@ -1,0 +1,31 @@
+//! Stands in for the GPU back end in a build without wgpu.
+
+use crate::error::Error;
+use crate::machine::{Adapter, Cost};
+use crate::plan::{DepthPlan, Plan};
+use crate::region::{DepthJob, Job};
+
+/// There is never one.
+pub(super) enum Gpu {}
+
+pub(super) fn adapters() -> Vec<Adapter> {
+    Vec::new()
+}
+
+impl Gpu {
+    pub fn open(_hardware_only: bool) -> Result<Self, Error> {
+        Err(Error::NoGpu("this build lacks the `gpu` feature".into()))
+    }
+
+    pub fn scratch_bytes(&self) -> usize {
+        match *self {}
+    }
+
+    pub fn blur(&mut self, _: &Plan, _: Job<'_>, _: &mut Cost) -> Result<(), Error> {
+        match *self {}
+    }
+
+    pub fn depth_of_field(&mut self, _: &DepthPlan, _: DepthJob<'_>, _: &mut Cost) -> Result<(), Error> {
+        match *self {}
+    }
+}

@@ -1,0 +1,42 @@
+//! Finds the adapters, best first.
+
+use super::wgpu;
+use crate::machine::Adapter;
+
+/// The adapters that can run the shaders, within what `WGPU_BACKEND` and `WGPU_ADAPTER_NAME` allow.
+pub(super) fn usable() -> Vec<wgpu::Adapter> {
+    let name = std::env::var("WGPU_ADAPTER_NAME").unwrap_or_default();
+    let mut adapters = of(wgpu::InstanceDescriptor::new_without_display_handle_from_env());
+    // wgpu's own helper panics when the name matches nothing.
+    adapters.retain(|adapter| (adapter.get_info().name.to_lowercase()).contains(&name.to_lowercase()));
+    adapters
+}
+
+pub(super) fn of(instance: wgpu::InstanceDescriptor) -> Vec<wgpu::Adapter> {
+    // An instance with no back end compiled in panics.
+    if wgpu::Instance::enabled_backend_features().is_empty() {
+        return Vec::new();
+    }
+    let backends = instance.backends;
+    let mut adapters = pollster::block_on(wgpu::Instance::new(instance).enumerate_adapters(backends));
+    adapters.retain(|adapter| {
+        let flags = adapter.get_downlevel_capabilities().flags;
+        flags.contains(wgpu::DownlevelFlags::COMPUTE_SHADERS)
+    });
+    adapters.sort_by_key(|adapter| {
+        let info = adapter.get_info();
+        let is_discrete = info.device_type == wgpu::DeviceType::DiscreteGpu;
+        (!describe(adapter).is_hardware, info.backend == wgpu::Backend::Gl, !is_discrete)
+    });
+    adapters
+}
+
+pub(super) fn describe(adapter: &wgpu::Adapter) -> Adapter {
+    let info = adapter.get_info();
+    Adapter {
+        is_hardware: info.device_type != wgpu::DeviceType::Cpu,
+        api: info.backend.to_string(),
+        driver: format!("{} {}", info.driver, info.driver_info).trim().into(),
+        name: info.name,
+    }
+}

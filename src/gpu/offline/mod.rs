@@ -1,0 +1,182 @@
+//! The renderer's GPU back end: a device of its own, and tiles up to it and back.
+
+mod adapter;
+mod clock;
+#[cfg(test)]
+pub(crate) mod testing;
+mod tiles;
+mod transfer;
+
+use std::sync::{Arc, OnceLock};
+
+use clock::Clock;
+use transfer::{Download, Plane};
+
+use super::newest::api::caught;
+use super::newest::api::recorder::{Recorder, Targets};
+use super::newest::{self, Pipelines, wgpu};
+use crate::error::Error;
+use crate::machine::{Adapter, Cost};
+use crate::plan::{DepthPlan, Plan};
+use crate::recipe::{BlurTaps, Delivery, DiscTaps, Format, Layout, Recipe};
+use crate::region::{DepthJob, Job, Rect};
+use crate::rows::ReadRows;
+use crate::settings::Edge;
+
+pub(crate) struct Gpu {
+    recorder: Recorder,
+    terms_format: Format,
+    clock: Option<Clock>,
+    /// Why the device stopped working, as its callbacks tell.
+    failure: Arc<OnceLock<String>>,
+    input: Plane,
+    depth: Plane,
+    output: Plane,
+    download: Download,
+    discs: Option<DiscTaps>,
+}
+
+pub(crate) fn adapters() -> Vec<Adapter> {
+    adapter::usable().iter().map(adapter::describe).collect()
+}
+
+impl Gpu {
+    /// Opens the best adapter that works.
+    pub fn open(hardware_only: bool) -> Result<Self, Error> {
+        let mut refusal = Error::NoGpu("no adapter was found".into());
+        for adapter in adapter::usable() {
+            if adapter::describe(&adapter).is_hardware || !hardware_only {
+                match Self::on(&adapter) {
+                    Ok(gpu) => return Ok(gpu),
+                    Err(error) => refusal = error,
+                }
+            }
+        }
+        Err(refusal)
+    }
+
+    fn on(adapter: &wgpu::Adapter) -> Result<Self, Error> {
+        let limits = wgpu::Limits::default().using_resolution(adapter.limits());
+        let request = adapter.request_device(&wgpu::DeviceDescriptor {
+            label: Some("roundel"),
+            required_features: adapter.features() & wgpu::Features::TIMESTAMP_QUERY,
+            required_limits: limits.or_worse_values_from(&adapter.limits()),
+            memory_hints: wgpu::MemoryHints::MemoryUsage,
+            ..Default::default()
+        });
+        let (device, queue) = pollster::block_on(request).map_err(|error| Error::NoGpu(error.to_string()))?;
+
+        let failure = Arc::new(OnceLock::new());
+        let (lost, uncaught) = (failure.clone(), failure.clone());
+        device.set_device_lost_callback(move |reason, text| drop(lost.set(format!("the device was lost: {reason:?} {text}"))));
+        device.on_uncaptured_error(Arc::new(move |error| drop(uncaught.set(error.to_string()))));
+
+        let pairs = adapter.get_texture_format_features(wgpu::TextureFormat::Rg32Float);
+        Ok(Self {
+            recorder: Recorder::new(&Pipelines::new(&device, &queue)),
+            terms_format: match pairs.allowed_usages.contains(wgpu::TextureUsages::STORAGE_BINDING) {
+                true => Format::Rg32Float,
+                false => Format::Rgba32Float,
+            },
+            clock: Clock::new(&device),
+            failure,
+            input: Plane::default(),
+            depth: Plane::default(),
+            output: Plane::default(),
+            download: Download::default(),
+            discs: None,
+        })
+    }
+
+    pub fn scratch_bytes(&self) -> usize {
+        let planes = self.input.bytes() + self.depth.bytes() + self.output.bytes();
+        self.recorder.scratch_bytes() + planes + self.download.bytes()
+    }
+
+    pub fn blur(&mut self, plan: &Plan, job: Job<'_>, cost: &mut Cost) -> Result<(), Error> {
+        let (taps, layout) = (BlurTaps::new(plan), self.layout(job.source));
+        let recipe = |tile: Rect, window: Rect| taps.recipe(&layout(tile, window), job.edge, 0.0);
+        for (tile, window) in tiles::of_blur(&taps, &job, recipe) {
+            self.run(&recipe(tile, window), Job { region: tile, ..job }, None, window, cost)?;
+        }
+        Ok(())
+    }
+
+    pub fn depth_of_field(&mut self, plan: &DepthPlan, job: DepthJob<'_>, cost: &mut Cost) -> Result<(), Error> {
+        let discs = DiscTaps::serving(plan, self.discs.take());
+        self.discs = Some(discs.clone());
+        let layout = self.layout(job.source);
+        let recipe = |tile: Rect, window: Rect| discs.recipe(plan, &layout(tile, window));
+        let fits = |window| tiles::fits(&recipe(window, window), window, window, job.memory_bytes);
+        for (tile, window) in plan.tiles(Rect::of(job.source.size()), fits) {
+            let part = Job {
+                source: job.source,
+                edge: Edge::Clamp,
+                region: tile,
+                target: job.target,
+                memory_bytes: job.memory_bytes,
+            };
+            self.run(&recipe(tile, window), part, Some(job.depth), window, cost)?;
+        }
+        Ok(())
+    }
+
+    /// The layout for a tile of `source`, and the window around it that is uploaded.
+    fn layout(&self, source: &dyn ReadRows) -> impl Fn(Rect, Rect) -> Layout + use<> {
+        let (terms_format, shape) = (self.terms_format, source.size());
+        move |tile, window| Layout {
+            image: Rect::sized(window.width, window.height),
+            region: tile.shifted(-window.x, -window.y),
+            output_origin: [0, 0],
+            delivery: Delivery::Store(Format::Rgba32Float),
+            clamp_output: false,
+            channels: if shape.has_alpha() { 4 } else { shape.channels },
+            scratch_format: Format::Rgba32Float,
+            terms_format,
+            multisampled_depth: false,
+        }
+    }
+
+    /// Does one tile: the job's region.
+    fn run(&mut self, recipe: &Recipe, job: Job<'_>, depth: Option<&dyn ReadRows>, window: Rect, cost: &mut Cost) -> Result<(), Error> {
+        let (gpu, tile) = (self.recorder.pipelines.clone(), job.region);
+        let submitted = caught(&gpu.device, || self.submit(recipe, job, depth, window));
+        let result = submitted.flatten().and_then(|buffer| {
+            transfer::receive(&gpu.device, &buffer, tile, job.target, job.source.size().channels)?;
+            self.clock.as_ref().map(|clock| clock.read(&gpu)).transpose()
+        });
+        // A lost device makes every later call fail for reasons that only mislead.
+        let time = self.failure.get().map_or(result, |why| Err(Error::gpu(why)))?;
+        cost.dispatches += recipe.dispatches.len() as u64;
+        cost.bytes_moved += recipe.traffic.bytes as u64;
+        cost.multiply_adds += recipe.traffic.multiply_adds as u64;
+        cost.device_time = time.map(|time| time + cost.device_time.unwrap_or_default());
+        Ok(())
+    }
+
+    fn submit(&mut self, recipe: &Recipe, job: Job<'_>, depth: Option<&dyn ReadRows>, window: Rect) -> Result<wgpu::Buffer, Error> {
+        let gpu = &self.recorder.pipelines.clone();
+        let (format, usage) = (wgpu::TextureFormat::Rgba32Float, wgpu::TextureUsages::STORAGE_BINDING | wgpu::TextureUsages::COPY_SRC);
+        let (input, depth, output) = caught(&gpu.device, || (
+            self.input.upload::<4>(gpu, job.source, window, job.edge),
+            depth.map(|depth| self.depth.upload::<1>(gpu, depth, window, job.edge)),
+            self.output.sized(&gpu.device, format, job.region, usage),
+        ))?;
+        let targets = Targets {
+            input: &input,
+            depth: depth.as_ref(),
+            output: &output,
+            output_format: format,
+            viewport: job.region,
+            timestamps: self.clock.as_ref().map(|clock| (&clock.queries, 0)),
+        };
+        let mut encoder = gpu.device.create_command_encoder(&Default::default());
+        self.recorder.record(&mut encoder, recipe, &targets)?;
+        if let Some(clock) = &self.clock {
+            clock.resolve(&mut encoder);
+        }
+        let buffer = (self.download).record(&gpu.device, &mut encoder, output.texture(), job.region);
+        gpu.queue.submit([encoder.finish()]);
+        Ok(buffer)
+    }
+}
