@@ -12,6 +12,7 @@ mod kernel;
 mod machine;
 mod plan;
 #[cfg(any(feature = "gpu-common", feature = "shaders"))]
+#[cfg_attr(not(all(feature = "gpu-common", feature = "shaders")), allow(dead_code, reason = "each of the two uses its own part"))]
 mod recipe;
 mod reference;
 mod region;
@@ -27,6 +28,8 @@ pub mod files;
 pub mod golden;
 #[cfg(feature = "gpu-common")]
 pub mod gpu;
+#[cfg(feature = "shaders")]
+pub mod shaders;
 
 pub use effects::{Backend, Renderer, Report, adapters, instruction_set};
 pub use machine::{Adapter, Cost};

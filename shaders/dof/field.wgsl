@@ -43,6 +43,7 @@ fn composite(thread: i32, corner: vec2i) -> array<Field, 4> {
             fields[row] = enlarged(coarser, corner + first_output(thread) + vec2i(0, row));
         }
     }
+    start_survey(thread);
     for (var index = 0; index < params.slice_count; index++) {
         let slice = params.first_slice + index * params.slice_step;
         let disc = vec2i(taps[abs(slice)].xy);

@@ -67,6 +67,11 @@ fn main(@builtin(workgroup_id) cell: vec3u, @builtin(local_invocation_index) ind
     let cell_corner = vec2i(cell.xy) * CELL;
     let in_cell = vec2i(thread % CELL, thread / CELL);
     let pixel = cell_corner + in_cell;
+    if thread < SET_WORDS {
+        atomicStore(&slices[thread], 0u);
+        atomicStore(&nearest, 0u);
+        atomicStore(&levels, 0u);
+    }
     for (var staged = thread; staged < SIDE * SIDE; staged += CELL * CELL) {
         radii_px[staged] = radius_px(cell_corner - MARGIN + vec2i(staged % SIDE, staged / SIDE));
     }

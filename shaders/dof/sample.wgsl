@@ -39,6 +39,13 @@ fn sample_layers(pixel: vec2i, slice: i32) -> Sample {
 // The union of the sets of some cells.
 var<workgroup> surveyed: array<atomic<u32>, SET_WORDS>;
 
+fn start_survey(thread: i32) {
+    if thread < SET_WORDS {
+        atomicStore(&surveyed[thread], 0u);
+    }
+    workgroupBarrier();
+}
+
 // Adds the cells that the samples `first..end` of this level draw on. Of their sets, it takes
 // only the words `words.x..words.y`.
 fn survey(first: vec2i, end: vec2i, words: vec2i, thread: i32, threads: i32) {

@@ -36,6 +36,7 @@ fn main(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) in
     let slice = params.first_slice + i32(group.z) * params.slice_step;
     let word = word_of(slice);
 
+    start_survey(thread);
     // The tiles that read these samples do so if the slice is within their own reach.
     let reach = i32(taps[abs(slice)].y);
     let first_tile = max(corner - reach, vec2i()) / READER;

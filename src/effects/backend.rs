@@ -52,6 +52,8 @@ const MULTIPLY_ADDS_PER_S: f64 = 3e10;
 #[derive(Default)]
 pub(super) struct Backends {
     pub choice: Backend,
+    /// The only adapter that may be used, if one was named.
+    pub only: Option<Adapter>,
     cpu: Cpu,
     gpu: Option<Gpu>,
     /// Whether `Auto` has looked for a GPU. It does so once.
@@ -71,11 +73,22 @@ impl Backends {
         }
     }
 
+    fn open(&self) -> Result<Gpu, Error> {
+        Gpu::open(|adapter| {
+            (adapter.is_hardware || self.choice == Backend::Gpu) && self.only.as_ref().is_none_or(|only| only == adapter)
+        })
+    }
+
     pub fn prepare(&mut self) -> Result<(), Error> {
         if self.choice == Backend::Gpu && self.gpu.is_none() {
-            self.gpu = Some(Gpu::open(false)?);
+            self.gpu = Some(self.open()?);
         }
         Ok(())
+    }
+
+    /// The adapter that made the last result, if one did.
+    pub fn adapter(&self) -> Option<Adapter> {
+        self.gpu.as_ref().filter(|_| self.used == Backend::Gpu).map(Gpu::adapter)
     }
 
     pub fn scratch_bytes(&self) -> usize {
@@ -129,7 +142,7 @@ impl Backends {
             }
             self.forgone_s += saved_s * pixels as f64;
             if self.gpu.is_none() && !self.has_looked && self.forgone_s > OPENING_S {
-                (self.gpu, self.has_looked) = (Gpu::open(true).ok(), true);
+                (self.gpu, self.has_looked) = (self.open().ok(), true);
             }
         }
         // A device that has failed is dropped. `Gpu` opens another for the next call.

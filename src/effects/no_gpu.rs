@@ -13,8 +13,12 @@ pub(super) fn adapters() -> Vec<Adapter> {
 }
 
 impl Gpu {
-    pub fn open(_hardware_only: bool) -> Result<Self, Error> {
+    pub fn open(_: impl Fn(&Adapter) -> bool) -> Result<Self, Error> {
         Err(Error::NoGpu("this build lacks the `gpu` feature".into()))
+    }
+
+    pub fn adapter(&self) -> Adapter {
+        match *self {}
     }
 
     pub fn scratch_bytes(&self) -> usize {

@@ -6,7 +6,7 @@ use super::backend::{Backend, Backends};
 use super::highlights::Highlights;
 use super::{focus, mask, repair};
 use crate::error::Error;
-use crate::machine::Cost;
+use crate::machine::{Adapter, Cost};
 use crate::plan::{DepthPlan, Plan, RadiusMap};
 use crate::reference;
 use crate::region::{DepthJob, Job, Rect};
@@ -30,6 +30,8 @@ pub struct Report {
     pub repaired_pixels: u64,
     /// Where the result was made. It is never [`Backend::Auto`].
     pub backend: Backend,
+    /// The adapter, if that was a GPU.
+    pub adapter: Option<Adapter>,
     /// Why the GPU was given up during this call, if [`Backend::Auto`] had to finish on the CPU.
     pub gpu_failure: Option<String>,
     /// The work that was done.
@@ -92,6 +94,13 @@ impl Renderer {
             max_radius_px: Blur::DEFAULT_MAX_RADIUS_PX,
             last_plan: None,
         }
+    }
+
+    /// Uses this one of the [`adapters`](crate::adapters), and no other, when it uses a GPU.
+    pub fn adapter(mut self, adapter: Adapter) -> Self {
+        self.backends = Backends::new(self.backends.choice);
+        self.backends.only = Some(adapter);
+        self
     }
 
     /// Works on this many threads of its own. The default, 0, uses rayon's current pool.
@@ -252,6 +261,7 @@ impl Renderer {
         Ok(Report {
             repaired_pixels,
             backend: self.backends.used,
+            adapter: self.backends.adapter(),
             gpu_failure: self.backends.gpu_failure.take(),
             cost: std::mem::take(&mut self.backends.cost),
         })

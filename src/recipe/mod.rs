@@ -134,6 +134,23 @@ pub(crate) struct Layout {
     pub multisampled_depth: bool,
 }
 
+impl Layout {
+    /// All of `image`, as RGBA, to the same place in the output, with scratch in one format.
+    pub fn of_engine(image: Rect, scratch_format: Format, delivery: Delivery) -> Self {
+        Self {
+            image,
+            region: Rect::sized(image.width, image.height),
+            output_origin: corner(image),
+            delivery,
+            clamp_output: true,
+            channels: 4,
+            scratch_format,
+            terms_format: scratch_format,
+            multisampled_depth: false,
+        }
+    }
+}
+
 /// What a frame costs, counted from its recipe, with each texel moved once for each dispatch.
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct Traffic {

@@ -59,6 +59,10 @@ impl Stage {
         Self::DofFocus,
     ];
 
+    pub fn all() -> impl Iterator<Item = Self> {
+        (Self::BLUR.into_iter().chain(Self::DEPTH_OF_FIELD)).chain([Self::Combine, Self::Present])
+    }
+
     pub fn name(self) -> &'static str {
         match self {
             Self::Shrink => "shrink",

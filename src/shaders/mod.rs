@@ -1,21 +1,23 @@
 //! The shaders in other languages, with a manifest, for engines that do not use wgpu.
 //!
-//! ```
+//! ```no_run
 //! use roundel::Blur;
 //! use roundel::shaders::{Export, Language};
 //!
-//! let files = Export::new(Language::Hlsl).blur(Blur::new(24.0)).files()?;
-//! assert!(files.contains_key("horizontal.hlsl") && files.contains_key("manifest.json"));
-//! # Ok::<(), roundel::Error>(())
+//! Export::new(Language::Hlsl).blur(Blur::new(24.0)).save("shaders")?;
+//! # Ok::<(), roundel::shaders::ExportError>(())
 //! ```
 
 mod manifest;
 mod translate;
 
 use std::collections::BTreeMap;
+use std::io::Write;
+use std::path::{Path, PathBuf};
 
 use serde_json::{Value, json};
 
+use crate::atomic;
 use crate::error::{Error, require};
 use crate::plan::{DepthPlan, Plan};
 use crate::recipe::{BlurTaps, Delivery, DiscTaps, Format, Layout, Stage};
@@ -40,6 +42,27 @@ pub enum Language {
     Hlsl,
     /// Metal Shading Language 2.0.
     Msl,
+}
+
+/// Why an export failed.
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+pub enum ExportError {
+    /// A setting is outside its range.
+    #[error(transparent)]
+    Setting(#[from] Error),
+    /// naga could not translate a shader.
+    #[error("a shader could not be translated ({0}); export it as WGSL")]
+    Translation(String),
+    /// A file could not be written.
+    #[error("{}: cannot write there ({cause}); choose another folder", folder.display())]
+    #[non_exhaustive]
+    Write {
+        /// Where the files were to go.
+        folder: PathBuf,
+        /// What the system said.
+        cause: std::io::Error,
+    },
 }
 
 /// What to export. The shaders serve any settings; the manifest's dispatches and the taps are
@@ -92,12 +115,20 @@ impl Export {
         }
     }
 
-    /// Each file's name and contents: the stages, `manifest.json` and each effect's taps.
+    /// Writes a file for each stage, `manifest.json` and each effect's taps into `folder`, which
+    /// is made if need be.
     ///
     /// # Errors
     ///
-    /// If a setting is outside its range.
-    pub fn files(&self) -> Result<BTreeMap<String, Vec<u8>>, Error> {
+    /// If a setting is outside its range, or a file cannot be written.
+    pub fn save(&self, folder: impl AsRef<Path>) -> Result<(), ExportError> {
+        let (folder, files) = (folder.as_ref(), self.files()?);
+        let write = |(name, bytes): (&String, &Vec<u8>)| atomic::write_with(&folder.join(name), |file| file.write_all(bytes));
+        (std::fs::create_dir_all(folder).and_then(|()| files.iter().try_for_each(write)))
+            .map_err(|cause| ExportError::Write { folder: folder.into(), cause })
+    }
+
+    fn files(&self) -> Result<BTreeMap<String, Vec<u8>>, ExportError> {
         let layout = self.layout()?;
         self.blur.check(Blur::DEFAULT_MAX_RADIUS_PX, "use a smaller one")?;
         let (settings, encoding) = &self.depth_of_field;

@@ -4,8 +4,7 @@ use naga::back::{glsl, hlsl, msl, spv};
 use naga::valid::{Capabilities, ModuleInfo, ValidationFlags, Validator};
 use naga::{EntryPoint, Module, ResourceBinding, ShaderStage};
 
-use super::Language;
-use crate::error::Error;
+use super::{ExportError, Language};
 use crate::recipe::Shader;
 
 /// Past every binding. naga declares a buffer of array lengths there, which is never read.
@@ -23,20 +22,20 @@ pub(super) struct Translated {
     pub bytes: Vec<u8>,
 }
 
-fn failed(cause: impl std::fmt::Debug) -> Error {
-    Error::Translation(format!("{cause:?}"))
+fn failed(cause: impl std::fmt::Debug) -> ExportError {
+    ExportError::Translation(format!("{cause:?}"))
 }
 
 impl Parsed {
     /// Validates with no capability beyond what every device has.
-    pub fn new(shader: Shader) -> Result<Self, Error> {
+    pub fn new(shader: Shader) -> Result<Self, ExportError> {
         let module = naga::front::wgsl::parse_str(&shader.wgsl()).map_err(failed)?;
         let mut validator = Validator::new(ValidationFlags::all(), Capabilities::empty());
         let info = validator.validate(&module).map_err(failed)?;
         Ok(Self { shader, module, info })
     }
 
-    pub fn translate(&self, entry: &EntryPoint, language: Language) -> Result<Translated, Error> {
+    pub fn translate(&self, entry: &EntryPoint, language: Language) -> Result<Translated, ExportError> {
         let (suffix, glsl_extension) = match entry.stage {
             ShaderStage::Vertex => ("_vertex", "vert"),
             ShaderStage::Fragment => ("_fragment", "frag"),
@@ -62,9 +61,10 @@ impl Parsed {
         bound.map(|(at, global)| (at, target(at.binding as u8, global))).collect()
     }
 
-    fn spirv(&self, entry: &EntryPoint) -> Result<Vec<u8>, Error> {
+    fn spirv(&self, entry: &EntryPoint) -> Result<Vec<u8>, ExportError> {
         let options = spv::Options {
             flags: spv::WriterFlags::DEBUG,
+            zero_initialize_workgroup_memory: spv::ZeroInitializeWorkgroupMemoryMode::None,
             force_loop_bounding: false,
             ..Default::default()
         };
@@ -76,12 +76,12 @@ impl Parsed {
         Ok(words.into_iter().flat_map(u32::to_le_bytes).collect())
     }
 
-    fn glsl(&self, entry: &EntryPoint) -> Result<Vec<u8>, Error> {
+    fn glsl(&self, entry: &EntryPoint) -> Result<Vec<u8>, ExportError> {
         let options = glsl::Options {
             version: glsl::Version::Desktop(430),
             writer_flags: glsl::WriterFlags::empty(),
             binding_map: self.bindings(|slot, _| slot),
-            ..Default::default()
+            zero_initialize_workgroup_memory: false,
         };
         let pipeline = glsl::PipelineOptions {
             shader_stage: entry.stage,
@@ -95,12 +95,13 @@ impl Parsed {
         Ok(text.into())
     }
 
-    fn hlsl(&self, entry: &EntryPoint) -> Result<(String, Vec<u8>), Error> {
+    fn hlsl(&self, entry: &EntryPoint) -> Result<(String, Vec<u8>), ExportError> {
         let options = hlsl::Options {
             binding_map: self.bindings(|slot, _| hlsl::BindTarget {
                 register: slot.into(),
                 ..Default::default()
             }),
+            zero_initialize_workgroup_memory: false,
             force_loop_bounding: false,
             ..Default::default()
         };
@@ -113,7 +114,7 @@ impl Parsed {
         Ok((only(written.map_err(failed)?.entry_point_names)?, text.into()))
     }
 
-    fn msl(&self, entry: &EntryPoint) -> Result<(String, Vec<u8>), Error> {
+    fn msl(&self, entry: &EntryPoint) -> Result<(String, Vec<u8>), ExportError> {
         let resources = msl::EntryPointResources {
             resources: self.bindings(|slot, global| {
                 let is_texture = global.space == naga::AddressSpace::Handle;
@@ -131,6 +132,7 @@ impl Parsed {
             lang_version: (2, 0),
             per_entry_point_map: [(entry.name.clone(), resources)].into(),
             fake_missing_bindings: false,
+            zero_initialize_workgroup_memory: false,
             force_loop_bounding: false,
             ..Default::default()
         };
@@ -144,7 +146,7 @@ impl Parsed {
 }
 
 /// The name that a back end gave the one entry point that it was asked for.
-fn only(names: Vec<Result<String, impl std::fmt::Debug>>) -> Result<String, Error> {
+fn only(names: Vec<Result<String, impl std::fmt::Debug>>) -> Result<String, ExportError> {
     let name = names.into_iter().next().ok_or_else(|| failed("no entry point"))?;
     name.map_err(failed)
 }

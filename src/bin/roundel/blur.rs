@@ -68,7 +68,7 @@ pub fn run(Args { own, shared }: Args) -> Result<ExitCode> {
     // The height is not known yet, so a share of it is checked with each frame.
     own.radius_px(0.0, 0).and(own.radius_px(1.0, 0))?;
     let effect = Blurring {
-        kernel: shared.render.kernel()?.unwrap_or_default(),
+        kernel: shared.render.kernel.load()?,
         highlight_stops: shared.render.highlights,
         reader: shared.files.reader(),
         flags: own,

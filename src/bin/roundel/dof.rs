@@ -18,7 +18,7 @@ const KINDS: &[(&str, DepthKind)] = &[
     ("radius", DepthKind::Radius),
 ];
 
-const QUALITIES: &[(&str, Quality)] = &[("best", Quality::Best), ("realtime", Quality::Realtime)];
+pub const QUALITIES: &[(&str, Quality)] = &[("best", Quality::Best), ("realtime", Quality::Realtime)];
 
 /// Relative depth in floats may overshoot 0 and 1 by this much, as resizing makes it do.
 const OVERSHOOT: f32 = 0.1;
@@ -127,7 +127,7 @@ struct Flags {
 
 struct Focusing {
     flags: Flags,
-    kernel: Option<Kernel>,
+    kernel: Kernel,
     highlight_stops: f32,
     reader: Reader,
 }
@@ -161,7 +161,7 @@ pub fn run(Args { own, shared }: Args) -> Result<ExitCode> {
     }
     let effect = Focusing {
         flags: own,
-        kernel: shared.render.kernel()?,
+        kernel: shared.render.kernel.load()?,
         highlight_stops: shared.render.highlights,
         reader: reader.clone(),
     };
@@ -314,9 +314,7 @@ impl Effect for Focusing {
         if let Some(cap) = flags.max_radius {
             settings = settings.max_radius_px(cap.px(picture.frame().height_px));
         }
-        if let Some(kernel) = &self.kernel {
-            settings = settings.kernel(kernel.clone());
-        }
+        settings = settings.kernel(self.kernel.clone());
         Ok((settings, map))
     }
 

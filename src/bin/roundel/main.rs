@@ -1,13 +1,16 @@
 //! The `roundel` command: parses, calls the library and reports.
 
 mod batch;
+mod bench;
 mod blur;
 mod compare;
 mod design;
+mod devices;
 mod dof;
 mod flags;
 mod kernel;
 mod say;
+mod shaders;
 mod usage;
 
 use std::process::ExitCode;
@@ -34,6 +37,12 @@ enum Command {
     Design(design::Args),
     /// Tell whether two images, or two folders of them, match
     Compare(compare::Args),
+    /// Time a blur or depth of field on this machine
+    Bench(bench::Args),
+    /// Export the shaders, for engines that do not use wgpu
+    Shaders(shaders::Args),
+    /// List the GPU adapters and the CPU's instruction set
+    Devices(devices::Args),
     /// Print shell completions
     Completions {
         /// The shell to write them for
@@ -48,6 +57,9 @@ fn run(command: Command) -> anyhow::Result<ExitCode> {
         Command::Kernel(args) => kernel::run(&args)?,
         Command::Design(args) => design::run(&args)?,
         Command::Compare(args) => return compare::run(&args),
+        Command::Bench(args) => bench::run(&args)?,
+        Command::Shaders(args) => shaders::run(&args)?,
+        Command::Devices(args) => devices::run(&args)?,
         Command::Completions { shell } => {
             let mut cli = <Cli as clap::CommandFactory>::command();
             clap_complete::generate(shell, &mut cli, "roundel", &mut std::io::stdout());

@@ -1,10 +1,20 @@
 //! What happens when a device dies in the middle of a job.
 
 use super::*;
-use crate::gpu::offline::testing::gpus;
 use crate::pixels::{Image, Pixels};
 use crate::rows::{ReadRows, Shape, WriteRows};
 use crate::settings::Edge;
+
+fn gpus() -> Vec<Gpu> {
+    let adapters = adapters();
+    if adapters.is_empty() {
+        assert!(std::env::var_os("CI").is_none(), "CI needs a GPU adapter");
+        // Written past the test harness, which would swallow `eprintln!`.
+        std::io::Write::write_all(&mut std::io::stderr(), b"SKIPPED: no GPU adapter\n").unwrap();
+    }
+    let open = |only| Gpu::open(|adapter| adapter == only).unwrap();
+    adapters.iter().map(open).collect()
+}
 
 /// Calls `destroy` when its last row is read, which is after several tiles are done.
 struct Fatal<'a>(Pixels<'a>, &'a (dyn Fn() + Sync));

@@ -138,15 +138,8 @@ impl<'a> Frame<'a> {
             _ => Format::Rgba16Float,
         };
         let layout = Layout {
-            image,
-            region: Rect::sized(image.width, image.height),
-            output_origin: [image.x as i32, image.y as i32],
-            delivery,
-            clamp_output: true,
-            channels: 4,
-            scratch_format,
-            terms_format: scratch_format,
             multisampled_depth: depth.is_some_and(|view| view.texture().sample_count() > 1),
+            ..Layout::of_engine(image, scratch_format, delivery)
         };
         let targets = Targets {
             input: self.input,

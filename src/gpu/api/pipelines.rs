@@ -65,7 +65,12 @@ impl Pipelines {
                 layout: None,
                 module,
                 entry_point: None,
-                compilation_options: Default::default(),
+                // The shaders set what they read. Zeroing it all first is one thread's work, and
+                // takes Mesa's GL minutes to compile.
+                compilation_options: wgpu::PipelineCompilationOptions {
+                    zero_initialize_workgroup_memory: false,
+                    ..Default::default()
+                },
                 cache: None,
             });
             return Pipeline {

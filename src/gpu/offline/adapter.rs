@@ -5,23 +5,18 @@ use crate::machine::Adapter;
 
 /// The adapters that can run the shaders, within what `WGPU_BACKEND` and `WGPU_ADAPTER_NAME` allow.
 pub(super) fn usable() -> Vec<wgpu::Adapter> {
-    let name = std::env::var("WGPU_ADAPTER_NAME").unwrap_or_default();
-    let mut adapters = of(wgpu::InstanceDescriptor::new_without_display_handle_from_env());
-    // wgpu's own helper panics when the name matches nothing.
-    adapters.retain(|adapter| (adapter.get_info().name.to_lowercase()).contains(&name.to_lowercase()));
-    adapters
-}
-
-pub(super) fn of(instance: wgpu::InstanceDescriptor) -> Vec<wgpu::Adapter> {
     // An instance with no back end compiled in panics.
     if wgpu::Instance::enabled_backend_features().is_empty() {
         return Vec::new();
     }
+    let instance = wgpu::InstanceDescriptor::new_without_display_handle_from_env();
     let backends = instance.backends;
+    // wgpu's own helper panics when the name matches nothing.
+    let name = std::env::var("WGPU_ADAPTER_NAME").unwrap_or_default().to_lowercase();
     let mut adapters = pollster::block_on(wgpu::Instance::new(instance).enumerate_adapters(backends));
     adapters.retain(|adapter| {
         let flags = adapter.get_downlevel_capabilities().flags;
-        flags.contains(wgpu::DownlevelFlags::COMPUTE_SHADERS)
+        flags.contains(wgpu::DownlevelFlags::COMPUTE_SHADERS) && adapter.get_info().name.to_lowercase().contains(&name)
     });
     adapters.sort_by_key(|adapter| {
         let info = adapter.get_info();

@@ -2,8 +2,6 @@
 
 mod adapter;
 mod clock;
-#[cfg(test)]
-pub(crate) mod testing;
 mod tiles;
 mod transfer;
 
@@ -24,6 +22,7 @@ use crate::rows::ReadRows;
 use crate::settings::Edge;
 
 pub(crate) struct Gpu {
+    adapter: Adapter,
     recorder: Recorder,
     terms_format: Format,
     clock: Option<Clock>,
@@ -41,11 +40,11 @@ pub(crate) fn adapters() -> Vec<Adapter> {
 }
 
 impl Gpu {
-    /// Opens the best adapter that works.
-    pub fn open(hardware_only: bool) -> Result<Self, Error> {
+    /// Opens the best adapter that is `wanted` and works.
+    pub fn open(wanted: impl Fn(&Adapter) -> bool) -> Result<Self, Error> {
         let mut refusal = Error::NoGpu("no adapter was found".into());
         for adapter in adapter::usable() {
-            if adapter::describe(&adapter).is_hardware || !hardware_only {
+            if wanted(&adapter::describe(&adapter)) {
                 match Self::on(&adapter) {
                     Ok(gpu) => return Ok(gpu),
                     Err(error) => refusal = error,
@@ -73,6 +72,7 @@ impl Gpu {
 
         let pairs = adapter.get_texture_format_features(wgpu::TextureFormat::Rg32Float);
         Ok(Self {
+            adapter: adapter::describe(adapter),
             recorder: Recorder::new(&Pipelines::new(&device, &queue)),
             terms_format: match pairs.allowed_usages.contains(wgpu::TextureUsages::STORAGE_BINDING) {
                 true => Format::Rg32Float,
@@ -86,6 +86,17 @@ impl Gpu {
             download: Download::default(),
             discs: None,
         })
+    }
+
+    pub fn adapter(&self) -> Adapter {
+        self.adapter.clone()
+    }
+
+    /// Something that destroys the device when it is called.
+    #[cfg(test)]
+    pub fn destroyer(&self) -> impl Fn() + Sync + use<> {
+        let device = self.recorder.pipelines.device.clone();
+        move || device.destroy()
     }
 
     pub fn scratch_bytes(&self) -> usize {

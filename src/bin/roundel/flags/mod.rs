@@ -2,11 +2,13 @@
 
 mod batch;
 mod files;
+mod kernel;
 mod render;
 pub mod values;
 
 pub use batch::BatchFlags;
 pub use files::FileFlags;
+pub use kernel::KernelFlags;
 pub use render::{RenderFlags, backend_name};
 
 #[derive(clap::Args)]

@@ -1,10 +1,9 @@
 //! The kernel, and where the work runs.
 
-use std::path::PathBuf;
-
 use anyhow::Context;
-use roundel::{Backend, Kernel, Renderer};
+use roundel::{Backend, Renderer};
 
+use super::KernelFlags;
 use super::values::{self, choice};
 
 const BACKENDS: &[(&str, Backend)] = &[
@@ -16,15 +15,8 @@ const BACKENDS: &[(&str, Backend)] = &[
 
 #[derive(clap::Args)]
 pub struct RenderFlags {
-    /// The shape of the blur: a preset (see `roundel kernel`) or a kernel file
-    #[arg(long, value_name = "NAME|FILE")]
-    kernel: Option<PathBuf>,
-
-    /// A disc of this many components, 1 to 8. More are cleaner and slower, never larger
-    /// [default: 5]
-    #[arg(long, value_name = "N", conflicts_with = "kernel", allow_negative_numbers = true,
-          value_parser = clap::value_parser!(u8).range(1..=8))]
-    components: Option<u8>,
+    #[command(flatten)]
+    pub kernel: KernelFlags,
 
     /// Brighten clipped highlights by up to this many stops first, so that lights in 8-bit
     /// photographs become discs
@@ -48,15 +40,6 @@ pub struct RenderFlags {
 }
 
 impl RenderFlags {
-    /// `None` leaves the choice to the effect.
-    pub fn kernel(&self) -> anyhow::Result<Option<Kernel>> {
-        match (&self.kernel, self.components) {
-            (Some(name), _) => Kernel::preset_or_load(name).map(Some).context("--kernel"),
-            (_, Some(count)) => Kernel::disc(count.into()).map(Some).context("--components"),
-            _ => Ok(None),
-        }
-    }
-
     /// Opens the GPU now if one is demanded, so that a missing one costs no work.
     pub fn renderer(&self) -> anyhow::Result<Renderer> {
         // The global pool, since the codecs use it too.
