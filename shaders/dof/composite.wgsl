@@ -3,14 +3,14 @@
 @group(0) @binding(5) var output: OutputArray;
 
 fn fetch(at: vec2i) -> Sample {
-    if any(at < vec2i()) || any(at >= level_size(params.level)) {
+    if any(at < vec2i(-1)) || any(at > level_size(params.level)) {
         return Sample();
     }
-    let coverage = textureLoad(planes, at, 2 * current + 1, 0).xy;
+    let coverage = textureLoad(planes, at + 1, 2 * current + 1, 0).xy;
     if coverage.x == 0.0 {
         return sample_of(vec4f(), coverage);
     }
-    return sample_of(textureLoad(planes, at, 2 * current, 0), coverage);
+    return sample_of(textureLoad(planes, at + 1, 2 * current, 0), coverage);
 }
 
 @compute @workgroup_size(THREADS)

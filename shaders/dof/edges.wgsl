@@ -36,7 +36,7 @@ fn split(cell_corner: vec2i, in_cell: vec2i) -> Layers {
         return whole;
     }
 
-    // `x` is the near side and `y` the far one.
+    // `x` is the near side and `y` the far one. Colours count from this pixel's.
     let middle_px = 0.5 * (nearest_px + farthest_px);
     var weights = vec2f();
     var squares = vec2f();
@@ -53,7 +53,7 @@ fn split(cell_corner: vec2i, in_cell: vec2i) -> Layers {
         let pure = all((beside_px > vec4f(middle_px)) == vec4<bool>(is_far));
         let weight = select(0.02, 1.0, pure) / f32(1 + dot(offset, offset));
         let sides = select(vec2f(weight, 0.0), vec2f(0.0, weight), is_far);
-        let other = colour_at(cell_corner + at, staged_px(at));
+        let other = colour_at(cell_corner + at, staged_px(at)) - colour;
         weights += sides;
         squares += sides * dot(other, other);
         near += sides.x * other;
@@ -65,18 +65,21 @@ fn split(cell_corner: vec2i, in_cell: vec2i) -> Layers {
 
     let is_far = own_px > middle_px;
     let own = select(near, far, is_far);
-    let other = select(far, near, is_far);
-    let scale = dot(other - own, other - own);
-    if !all(is_finite(vec4f(scale, variance, 0.0, 0.0))) || scale < 1e-12 {
+    let contrast = select(far, near, is_far) - own;
+    let scale = dot(contrast, contrast);
+    if !all(is_finite(vec4f(scale, variance, 0.0, 0.0))) || scale < 1e-30 {
         return whole;
     }
-    var share = saturate(dot(colour - own, other - own) / scale);
-    let miss = colour - own - share * (other - own);
+    var share = saturate(-dot(own, contrast) / scale);
+    let miss = own + share * contrast;
     let doubt = sqrt(max(dot(miss, miss) + variance, 0.0) / scale);
     share *= saturate(2.0 - 2.5 * doubt);
     if share <= 1e-3 {
         return whole;
     }
+    near += colour;
+    far += colour;
+    let other = select(far, near, is_far);
     let most = select(vec4f(1.0), max(colour, vec4f()) / other, other > vec4f());
     share = min(min(share, 0.95), min(min(most.r, most.g), min(most.b, most.a)));
     let rest = colour - share * other;

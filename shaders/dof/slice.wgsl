@@ -1,5 +1,7 @@
 // Shrinks each slice of one level from the layers. A slice gets two texture layers: its colour,
 // and its coverages. Parts that `composite` will not read are skipped.
+//
+// The picture touches one sample past each side of the level, so texel (1, 1) is sample (0, 0).
 
 @group(0) @binding(4) var output: OutputArray;
 
@@ -32,7 +34,7 @@ fn shrunk(at: vec2i, slice: i32) -> Sample {
 @compute @workgroup_size(GROUP.x, GROUP.y)
 fn main(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) index: u32) {
     let thread = i32(index);
-    let corner = vec2i(group.xy) * GROUP;
+    let corner = vec2i(group.xy) * GROUP - 1;
     let slice = params.first_slice + i32(group.z) * params.slice_step;
     let word = word_of(slice);
 
@@ -54,7 +56,7 @@ fn main(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) in
     survey(corner, corner + GROUP, vec2i(0, SET_WORDS), thread, GROUP.x * GROUP.y);
     workgroupBarrier();
     let at = corner + vec2i(thread % GROUP.x, thread / GROUP.x);
-    if any(at >= level_size(params.level)) {
+    if any(at > level_size(params.level)) {
         return;
     }
     // Most of what is read lies wholly on one side of the slice.
@@ -69,6 +71,6 @@ fn main(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) in
     if in_front != 0u && at_back != 0u {
         value = shrunk(at, slice);
     }
-    textureStore(output, at, 2 * i32(group.z), stored(colour_of(value)));
-    textureStore(output, at, 2 * i32(group.z) + 1, stored(vec4f(value[2], 0.0, 0.0)));
+    textureStore(output, at + 1, 2 * i32(group.z), stored(colour_of(value)));
+    textureStore(output, at + 1, 2 * i32(group.z) + 1, stored(vec4f(value[2], 0.0, 0.0)));
 }

@@ -1,9 +1,9 @@
 //! The lens algebra, done once: from a photographer's settings to a scale and a bias on depth.
 
-use crate::settings::{Aperture, DepthKind, DepthOfField, Planes};
+use crate::settings::{Aperture, DepthKind, DepthOfField};
 
 /// Keeps the reciprocal of a tiny distance, times any scale, finite.
-const MAX_NEARNESS: f32 = 1e15;
+pub(super) const MAX_NEARNESS: f32 = 1e15;
 
 /// `scale × value + bias`.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -91,19 +91,6 @@ impl RadiusMap {
             near: scaled(-1.0, settings.near_scale),
             far: scaled(1.0, settings.far_scale),
             cap_px: settings.cap_px(),
-        }
-    }
-
-    /// The same map for distances that a projection has turned into depth from 0 to 1.
-    pub fn projected(self, planes: &Planes) -> Self {
-        // Perspective depth is linear in the reciprocal of the distance.
-        let linear = |distance: f64| if planes.is_perspective { 1.0 / distance } else { distance };
-        let [at_0, at_1] = planes.distances.map(linear);
-        Self {
-            stored: Line::new(at_1 - at_0, at_0),
-            reciprocal: !planes.is_perspective,
-            nearness_of_none: MAX_NEARNESS,
-            ..self
         }
     }
 

@@ -1,6 +1,8 @@
 //! Turns settings into the work that the CPU and the GPU both carry out.
 
 mod accuracy;
+#[cfg(any(feature = "gpu-common", feature = "shaders"))]
+mod depth_buffer;
 mod focus;
 mod highlights;
 mod linear;
@@ -14,7 +16,9 @@ pub(crate) use focus::RadiusMap;
 pub(crate) use highlights::highlight_gain;
 pub(crate) use linear::Echelon;
 pub(crate) use resample::{SPLINE_TAPS, Step};
-pub(crate) use slices::{DepthPlan, Ladder};
+pub(crate) use slices::DepthPlan;
+#[cfg(any(test, feature = "gpu-common", feature = "shaders"))]
+pub(crate) use slices::Ladder;
 
 use crate::kernel::{Kernel, Term};
 use crate::settings::Blur;

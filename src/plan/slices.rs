@@ -8,8 +8,7 @@ use std::ops::{Range, RangeInclusive};
 use super::{Quadrant, RadiusMap};
 use crate::kernel::Kernel;
 use crate::region::Rect;
-use crate::settings::{DepthEncoding, DepthKind, DepthOfField, Quality};
-use crate::error::Error;
+use crate::settings::{DepthOfField, Quality};
 
 /// The coarsest level. One more would take a shader past Mesa's limit on loops.
 const MAX_LEVEL: usize = 6;
@@ -162,31 +161,6 @@ impl DepthPlan {
             ladder,
             radii,
             highlight_stops: settings.highlight_stops,
-        }
-    }
-
-    /// A plan for an engine's depth buffer, which the host never sees: for all that it could hold.
-    pub fn unseen(settings: &DepthOfField, encoding: DepthEncoding, width_px: usize) -> Result<Self, Error> {
-        let settings = &(settings.clone())
-            .quality(settings.quality.unwrap_or(Quality::Realtime))
-            .max_radius_px(settings.max_radius_px.unwrap_or(DepthOfField::PASS_MAX_RADIUS_PX));
-        settings.check()?;
-        let radii = RadiusMap::new(settings, width_px);
-        let (radii, extremes) = match encoding.planes()? {
-            None => (radii, [f32::MIN, f32::MIN_POSITIVE, f32::MAX]),
-            Some(_) if settings.depth_kind != DepthKind::Distance => return Err(Error::ProjectionNeedsDistance),
-            Some(planes) => (radii.projected(&planes), [0.0, 1.0, 1.0]),
-        };
-        let [a, b, c] = extremes.map(|depth| radii.radius_px(depth));
-        Ok(Self::new(settings, radii, a.min(b).min(c)..=a.max(b).max(c)))
-    }
-
-    /// The plan with both sides at the cap. What serves it serves any focus and aperture.
-    pub fn widest(&self) -> Self {
-        Self {
-            near_px: self.radii.cap_px,
-            far_px: self.radii.cap_px,
-            ..self.clone()
         }
     }
 

@@ -163,10 +163,10 @@ impl Steps<'_> {
                 ..self.params
             };
             // GL takes a square array of 6, 12 or 18 layers for a cube map, so the count is odd.
-            self.texture(Resource::Slices, size, 2 * slices.len().max(1) + 1);
+            self.texture(Resource::Slices, size.grown(1), 2 * slices.len().max(1) + 1);
             let tables = [Resource::Cells, Resource::Taps];
             let bindings = [&[Resource::Layers], &tables[..], &[Resource::Slices]].concat();
-            (self.recipe).run(self.layout.shader(Stage::DofSlice), &params, &bindings, size, slices.len());
+            (self.recipe).run(self.layout.shader(Stage::DofSlice), &params, &bindings, size.grown(1), slices.len());
 
             let fields = match level % 2 {
                 1 => [Resource::CoarseField, field],

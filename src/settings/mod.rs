@@ -6,7 +6,6 @@ mod depth_of_field;
 
 pub use blur::{Blur, Edge};
 pub use depth_encoding::DepthEncoding;
-pub(crate) use depth_encoding::Planes;
 pub use depth_of_field::{Aperture, DepthKind, DepthOfField, Lens, Quality};
 
 use crate::error::{Error, require};

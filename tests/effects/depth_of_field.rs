@@ -37,7 +37,7 @@ fn a_light_becomes_the_disc_of_a_thin_lens() {
     for (name, mut renderer) in fast_paths() {
         for (quality, tolerance) in QUALITIES.into_iter().zip([0.03, 0.12]) {
             let settings = DepthOfField::new(1.1, Aperture::Lens(Lens::new(100.0, 1.0))).quality(quality);
-            for (distance_m, share) in [(f32::INFINITY, 1.0), (2.2, 0.5), (0.367, 2.0)] {
+            for (distance_m, share) in [(f32::INFINITY, 1.0), (2.2, 0.5), (0.44, 1.5)] {
                 let disc = focused(&mut renderer, &settings, &light, &map(160, 160, |_, _| distance_m));
                 let ratio = disc_radius_px(&disc) / (share * at_infinity_px);
                 assert!((ratio - 1.0).abs() < tolerance, "{name} {quality:?} {distance_m}: {ratio}");
@@ -112,6 +112,20 @@ fn the_gpu_agrees_on_a_depth_map_of_noise() {
     for (name, mut gpu) in gpus() {
         let error = max_error(&focused(&mut gpu, &by_radius(Quality::Best), &source, &radii), &cpu);
         assert!(error < 1e-3, "{name}: {error}");
+    }
+}
+
+// Otherwise the whole frame would twitch whenever something came near the lens.
+#[test]
+fn a_wide_disc_changes_nothing_beyond_its_reach() {
+    let (source, radii) = scene(Shape::new(400, 64, 3), 10.0);
+    let mut wider = radii.to_f32();
+    wider[399] = 50.0;
+    let wider = Image::from_f32(wider, radii.shape()).unwrap();
+    let mut cpu = Renderer::new(Backend::Cpu);
+    let [a, b] = [radii, wider].map(|radii| focused(&mut cpu, &by_radius(Quality::Best), &source, &radii));
+    for (a, b) in a.chunks(1200).zip(b.chunks(1200)) {
+        assert!(max_error(&a[..600], &b[..600]) < 1e-6);
     }
 }
 

@@ -45,7 +45,7 @@ fn every_encoding_gives_the_same_picture() {
     let expected = expected(Quality::Realtime);
     assert!(max_error(&expected, &test_card(96, 64).to_f32()) > 0.3);
     for host in hosts() {
-        let (input, output) = (host.upload(&test_card(96, 64)), host.blank([96, 64], FULL, DRAWN));
+        let (input, output) = (host.upload(&test_card(96, 64)), host.blank([96, 64], FULL, STORED));
         let (frame, mut pass) = (Frame::new(&input, FULL, &output, FULL), Pass::new(&host.pipelines));
         for (encoding, depth, format) in &cases {
             // wgpu's GL back end cannot read multisampled textures.
@@ -90,7 +90,7 @@ fn half_floats_and_a_viewport_serve_both_qualities() {
 fn one_nan_in_colour_or_depth_stays_small() {
     let broken = |channels, value| picture(Shape::new(64, 64, channels), |x, y, _| if (x, y) == (10 * channels, 30) { f32::NAN } else { value });
     for host in hosts() {
-        let (input, depth, output) = (host.upload(&broken(4, 0.5)), host.upload(&broken(1, 9.0)), host.blank([64, 64], FULL, DRAWN));
+        let (input, depth, output) = (host.upload(&broken(4, 0.5)), host.upload(&broken(1, 9.0)), host.blank([64, 64], FULL, STORED));
         let (frame, mut pass) = (Frame::new(&input, FULL, &output, FULL), Pass::new(&host.pipelines));
         host.submit(|encoder| pass.depth_of_field(encoder, &frame, &depth, DepthEncoding::Linear, &lens())).unwrap();
         assert!(max_error(&host.read(&output), &[0.5; 64 * 64 * 4]) < 0.01, "{}", host.api);

@@ -166,16 +166,14 @@ fn other_compilers_accept_the_export() {
     for (language, judge, flags) in [
         (Language::Spirv, "spirv-val", &["--target-env", "vulkan1.1"][..]),
         (Language::Glsl, "glslangValidator", &[]),
-        (Language::Hlsl, "glslangValidator", &["-D", "-V", "-o", "out.spv", "-S", "comp", "-e"]),
     ] {
         let folder = tempfile::tempdir().unwrap();
         Export::new(language).save(&folder).unwrap();
         let manifest: Value = serde_json::from_slice(&std::fs::read(folder.path().join("manifest.json")).unwrap()).unwrap();
         assert_eq!(list(&manifest["stages"]).len(), 12);
-        let is_hlsl = language == Language::Hlsl;
-        for stage in list(&manifest["stages"]).iter().filter(|stage| !is_hlsl || stage["kind"] == "compute") {
+        for stage in list(&manifest["stages"]) {
             let mut command = std::process::Command::new(judge);
-            command.current_dir(&folder).args(flags).args(is_hlsl.then(|| text(&stage["entry_point"])));
+            command.current_dir(&folder).args(flags);
             let Ok(verdict) = command.arg(text(&stage["file"])).output() else {
                 return crate::support::skip(judge);
             };

@@ -8,6 +8,7 @@ use crate::support::{adapters, picture};
 
 pub const SAMPLED: TextureUsages = TextureUsages::TEXTURE_BINDING;
 pub const DRAWN: TextureUsages = TextureUsages::RENDER_ATTACHMENT;
+pub const STORED: TextureUsages = TextureUsages::STORAGE_BINDING;
 pub const HALF: TextureFormat = TextureFormat::Rgba16Float;
 pub const FULL: TextureFormat = TextureFormat::Rgba32Float;
 
@@ -77,7 +78,7 @@ impl Host {
     pub fn upload(&self, image: &Image) -> wgpu::TextureView {
         let Shape { width_px, height_px, channels, .. } = image.shape();
         let format = if channels == 1 { TextureFormat::R32Float } else { FULL };
-        let view = self.blank([width_px, height_px], format, SAMPLED | TextureUsages::COPY_DST);
+        let view = self.blank([width_px, height_px], format, SAMPLED | STORED | TextureUsages::COPY_DST);
         let layout = wgpu::TexelCopyBufferLayout { bytes_per_row: Some((4 * channels * width_px) as u32), ..Default::default() };
         let texture = view.texture();
         (self.queue).write_texture(texture.as_image_copy(), bytemuck::cast_slice(&image.to_f32()), layout, texture.size());
@@ -103,6 +104,10 @@ impl Host {
 
     /// A texture of any colour or depth format that holds `image`.
     pub fn drawn(&self, image: &Image, format: TextureFormat, samples: u32) -> wgpu::TextureView {
+        // GL cannot draw to full floats.
+        if format == FULL {
+            return self.upload(image);
+        }
         let size = [image.shape().width_px, image.shape().height_px];
         let is_depth = format.has_depth_aspect();
         let copied = if is_depth { TextureUsages::empty() } else { TextureUsages::COPY_SRC };

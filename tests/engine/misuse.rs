@@ -21,7 +21,7 @@ fn a_wrong_texture_is_named_with_its_remedy() {
     use TextureFormat::{Bgra8Unorm, Rgba8Uint, Rgba8Unorm, Rgba8UnormSrgb};
     let (size, blur) = ([40, 30], Blur::new(5.0));
     for host in hosts() {
-        let (input, output) = (host.upload(&test_card(40, 30)), host.blank(size, FULL, DRAWN));
+        let (input, output) = (host.upload(&test_card(40, 30)), host.blank(size, FULL, STORED));
         let (good, mut pass) = (Frame::new(&input, FULL, &output, FULL), Pass::new(&host.pipelines));
         let plain = descriptor(size, HALF, SAMPLED | DRAWN);
         let multisampled = host.view(&wgpu::TextureDescriptor { sample_count: 4, usage: DRAWN, ..plain.clone() });
@@ -38,9 +38,9 @@ fn a_wrong_texture_is_named_with_its_remedy() {
             blames(from(&layered, HALF), "input", "one layer");
 
             let mut to = |view: &wgpu::TextureView, format| pass.blur(encoder, &Frame::new(&input, FULL, view, format), &blur);
-            blames(to(&input, FULL), "output", "RENDER_ATTACHMENT or STORAGE_BINDING");
+            blames(to(&host.blank(size, FULL, SAMPLED), FULL), "output", "RENDER_ATTACHMENT or STORAGE_BINDING");
             blames(to(&host.blank(size, Bgra8Unorm, SAMPLED), Bgra8Unorm), "output", "RENDER_ATTACHMENT");
-            blames(to(&host.blank([41, 30], FULL, DRAWN), FULL), "output", "one size");
+            blames(to(&host.blank([41, 30], FULL, STORED), FULL), "output", "one size");
             blames(to(&host.blank(size, Rgba8Unorm, DRAWN), Rgba8UnormSrgb), "output", "of the view itself");
             blames(to(&small_mip, HALF), "output", "of the view itself");
 

@@ -169,7 +169,11 @@ impl Background {
     /// and so hides nothing.
     #[inline(always)]
     fn seen(level: usize, radius_px: f32, behind_px: f32) -> f32 {
-        let in_reach = (2.5 * (behind_px - radius_px) / (2 << level) as f32 - 1.0).clamp(0.0, 1.0);
+        // The second bound leaves nothing for the levels that the plan does not make, so that no
+        // pixel depends on the widest disc elsewhere in the picture.
+        let (per_sample, wider_px) = (1.0 / (2 << level) as f32, behind_px.max(-radius_px));
+        let around_edge = 2.5 * (behind_px - radius_px) * per_sample - 1.0;
+        let in_reach = around_edge.min(4.5 * wider_px * per_sample - 3.0).clamp(0.0, 1.0);
         in_reach * clearly_behind(radius_px, behind_px)
     }
 

@@ -184,6 +184,8 @@ impl<'a> Band<'a> {
         let is_far = |dx: isize, dy: isize| self.radius_px(x + dx, y + dy) > middle_px;
 
         // For the near side and the far one: the weight, the colour, and the squared colour.
+        // Colours count from this pixel's, so that a flat patch gives 0 and not rounding noise.
+        let colour = self.colour(x, y);
         let mut sums = [(0.0, [0.0; 4], 0.0); 2];
         for (dx, dy) in square(2) {
             let side = is_far(dx, dy);
@@ -191,25 +193,24 @@ impl<'a> Band<'a> {
             let pure = beside.iter().all(|(x, y)| is_far(dx + x, dy + y) == side);
             // A wire or a small light has no pure pixel, so the others count a little.
             let weight = if pure { 1.0 } else { 0.02 } / (1 + dx * dx + dy * dy) as f32;
-            let colour = self.colour(x + dx, y + dy);
+            let offset = add(self.colour(x + dx, y + dy), -1.0, colour);
             let sum = &mut sums[usize::from(side)];
             *sum = (
                 sum.0 + weight,
-                add(sum.1, weight, colour),
-                sum.2 + weight * dot(colour, colour),
+                add(sum.1, weight, offset),
+                sum.2 + weight * dot(offset, offset),
             );
         }
         let [near, far] = sums.map(|(weight, colour, _)| colour.map(|value| value / weight));
         let variance =
             sums[0].2 / sums[0].0 - dot(near, near) + sums[1].2 / sums[1].0 - dot(far, far);
 
-        let colour = self.colour(x, y);
         let (own, other) = if is_far(0, 0) {
             (far, near)
         } else {
             (near, far)
         };
-        let (contrast, offset) = (add(other, -1.0, own), add(colour, -1.0, own));
+        let (contrast, offset) = (add(other, -1.0, own), own.map(|value| -value));
         let scale = dot(contrast, contrast);
         let share = (dot(offset, contrast) / scale).clamp(0.0, 1.0);
         // Where the two surfaces vary as much as they differ, the share would be noise.
@@ -220,6 +221,7 @@ impl<'a> Band<'a> {
         if (share * trust).partial_cmp(&1e-3) != Some(std::cmp::Ordering::Greater) {
             return None;
         }
+        let [near, far, other] = [near, far, other].map(|offset| add(colour, 1.0, offset));
         // No channel may be left negative.
         let most = (0..4)
             .filter(|&i| other[i] > 0.0)
