@@ -41,7 +41,9 @@ pub enum Error {
         focal_length_mm: f32,
     },
     /// A projection was given with depth that is not distance.
-    #[error("a projected depth buffer holds distances; use DepthKind::Distance or DepthEncoding::Linear")]
+    #[error(
+        "a projected depth buffer holds distances; use DepthKind::Distance or DepthEncoding::Linear"
+    )]
     ProjectionNeedsDistance,
     /// A lens was given with depth that is not distance.
     #[error("a lens needs distances in metres; give a radius for this kind of depth")]
@@ -85,7 +87,13 @@ pub enum Error {
 impl Error {
     /// wgpu's messages run over many lines.
     pub(crate) fn gpu(cause: impl std::fmt::Display) -> Self {
-        Self::Gpu(cause.to_string().split_whitespace().collect::<Vec<_>>().join(" "))
+        Self::Gpu(
+            cause
+                .to_string()
+                .split_whitespace()
+                .collect::<Vec<_>>()
+                .join(" "),
+        )
     }
 
     /// Lays a refusal by wgpu at the door of one of the host's textures.

@@ -1,21 +1,68 @@
-//! Lens blur.
+//! Lens blur and depth of field that turn points of light into true discs, on the GPU and the CPU.
+//!
+//! Blurring an `image::DynamicImage`, with the `image` feature:
+//!
+//! ```
+//! # #[cfg(feature = "image")] {
+//! use roundel::{Blur, Renderer};
+//!
+//! # let photo = image::DynamicImage::new_rgb8(64, 48);
+//! let mut blurred = photo.clone();
+//! Renderer::default().blur(&Blur::new(12.0), &photo, &mut blurred)?;
+//! # }
+//! # Ok::<(), roundel::Error>(())
+//! ```
+//!
+//! Or borrowed floats of 1 to 4 channels, which are linear and premultiplied:
+//!
+//! ```
+//! use roundel::{Blur, Pixels, PixelsMut, Renderer, Shape};
+//!
+//! # let (input, mut output) = (vec![0.5; 64 * 48 * 3], vec![0.0; 64 * 48 * 3]);
+//! let shape = Shape::new(64, 48, 3);
+//! let (source, mut target) = (Pixels::new(&input, shape)?, PixelsMut::new(&mut output, shape)?);
+//! Renderer::default().blur(&Blur::new(12.0), &source, &mut target)?;
+//! # assert!((output[100] - 0.5_f32).abs() < 1e-5);
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+//!
+//! [`Blur`] and [`DepthOfField`] say what to do, with a [`Kernel`] for the shape of a light.
+//! A [`Renderer`] applies them to images in memory, and `gpu::Pass` to an engine's textures.
+//!
+//! # Features
+//!
+//! With `default-features = false` there is only the CPU path.
+//!
+//! | Feature | Adds |
+//! | --- | --- |
+//! | `gpu` (default) | The GPU path on the newest wgpu, with its drivers |
+//! | `wgpu-29`, `wgpu-30`, `wgpu-31` | `gpu`, the module, for a host that brings its own wgpu |
+//! | `image` | `image::DynamicImage` as a source and a target, without any codec |
+//! | `files` | `files`: reading and writing images, with their colour and metadata |
+//! | `design` | `design`: finding kernels, and plotting them |
+//! | `compare` | `compare`: telling whether two images match |
+//! | `golden` (default) | `golden`: golden images for `cargo test` |
+//! | `shaders` | `shaders`: the export for other engines |
+//! | `cli` (default) | The `roundel` command, and all that it uses |
 
 #[allow(dead_code, reason = "each feature uses its own part")]
 mod atomic;
-mod pixels;
-mod rows;
-
 mod cpu;
 mod effects;
 mod error;
 mod kernel;
 mod machine;
+mod pixels;
 mod plan;
 #[cfg(any(feature = "gpu-common", feature = "shaders"))]
-#[cfg_attr(not(all(feature = "gpu-common", feature = "shaders")), allow(dead_code, reason = "each of the two uses its own part"))]
+#[cfg_attr(
+    not(all(feature = "gpu-common", feature = "shaders")),
+    allow(dead_code, reason = "each of the two uses its own part")
+)]
 mod recipe;
 mod reference;
 mod region;
+mod rows;
 mod settings;
 
 #[cfg(feature = "compare")]
@@ -32,10 +79,16 @@ pub mod gpu;
 pub mod shaders;
 
 pub use effects::{Backend, Renderer, Report, adapters, instruction_set};
-pub use machine::{Adapter, Cost};
 pub use error::Error;
 pub use kernel::{Component, Kernel, KernelError};
-pub use settings::{Aperture, Blur, DepthEncoding, DepthKind, DepthOfField, Edge, Lens, Quality};
-
+pub use machine::{Adapter, Cost};
 pub use pixels::{Image, Pixels, PixelsMut, SampleType, Samples, ShapeError, Transfer};
 pub use rows::{Shape, Source, Target};
+pub use settings::{Aperture, Blur, DepthEncoding, DepthKind, DepthOfField, Edge, Lens, Quality};
+
+/// Compiles the code in the guides.
+#[cfg(all(doctest, feature = "gpu", feature = "files"))]
+#[doc = include_str!("../README.md")]
+#[doc = include_str!("../docs/depth-of-field.md")]
+#[doc = include_str!("../docs/embedding.md")]
+struct Guides;

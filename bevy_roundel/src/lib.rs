@@ -1,18 +1,4 @@
-//! Depth of field and lens blur with true discs, for Bevy.
-//!
-//! Add [`RoundelPlugin`], and put a [`Bokeh`] on a camera:
-//!
-//! ```no_run
-//! use bevy::{camera::Hdr, prelude::*};
-//! use bevy_roundel::{Bokeh, RoundelPlugin};
-//!
-//! App::new()
-//!     .add_plugins((DefaultPlugins, RoundelPlugin::default()))
-//!     .add_systems(Startup, |mut commands: Commands| {
-//!         commands.spawn((Camera3d::default(), Hdr, Bokeh::Camera { focus_m: 2.0, f_stop: 1.4 }));
-//!     })
-//!     .run();
-//! ```
+#![doc = include_str!("../README.md")]
 
 mod camera;
 mod render;

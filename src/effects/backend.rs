@@ -75,7 +75,8 @@ impl Backends {
 
     fn open(&self) -> Result<Gpu, Error> {
         Gpu::open(|adapter| {
-            (adapter.is_hardware || self.choice == Backend::Gpu) && self.only.as_ref().is_none_or(|only| only == adapter)
+            (adapter.is_hardware || self.choice == Backend::Gpu)
+                && self.only.as_ref().is_none_or(|only| only == adapter)
         })
     }
 
@@ -88,7 +89,10 @@ impl Backends {
 
     /// The adapter that made the last result, if one did.
     pub fn adapter(&self) -> Option<Adapter> {
-        self.gpu.as_ref().filter(|_| self.used == Backend::Gpu).map(Gpu::adapter)
+        self.gpu
+            .as_ref()
+            .filter(|_| self.used == Backend::Gpu)
+            .map(Gpu::adapter)
     }
 
     pub fn scratch_bytes(&self) -> usize {
@@ -104,7 +108,9 @@ impl Backends {
         self.cost.plan = plan.to_string();
         let (pixels, channels) = (job.region.area(), job.source.size().channels);
         let per_pixel = plan.multiply_adds() * channels as f64;
-        if !self.ran_on_gpu(pixels, per_pixel / MULTIPLY_ADDS_PER_S, |gpu, cost| gpu.blur(plan, job, cost))? {
+        if !self.ran_on_gpu(pixels, per_pixel / MULTIPLY_ADDS_PER_S, |gpu, cost| {
+            gpu.blur(plan, job, cost)
+        })? {
             self.cpu.blur(plan, job);
             self.cost.multiply_adds += (per_pixel * pixels as f64) as u64;
             self.cost.bytes_moved += (2 * pixels * channels * size_of::<f32>()) as u64;
@@ -125,18 +131,26 @@ impl Backends {
             Quality::Best => 3e-7,
             Quality::Realtime => 1e-7,
         };
-        if !self.ran_on_gpu(image.area(), core_s_per_pixel, |gpu, cost| gpu.depth_of_field(plan, job, cost))? {
+        if !self.ran_on_gpu(image.area(), core_s_per_pixel, |gpu, cost| {
+            gpu.depth_of_field(plan, job, cost)
+        })? {
             self.cpu.depth_of_field(plan, job);
         }
         Ok(())
     }
 
     /// Does `work` if the GPU is the place for it. False leaves all of it to the CPU.
-    fn ran_on_gpu(&mut self, pixels: usize, core_s_per_pixel: f64, work: impl FnOnce(&mut Gpu, &mut Cost) -> Result<(), Error>) -> Result<bool, Error> {
+    fn ran_on_gpu(
+        &mut self,
+        pixels: usize,
+        core_s_per_pixel: f64,
+        work: impl FnOnce(&mut Gpu, &mut Cost) -> Result<(), Error>,
+    ) -> Result<bool, Error> {
         self.prepare()?;
         self.used = Backend::Cpu;
         if self.choice == Backend::Auto {
-            let saved_s = core_s_per_pixel / rayon::current_num_threads() as f64 - TRANSFER_S_PER_PIXEL;
+            let saved_s =
+                core_s_per_pixel / rayon::current_num_threads() as f64 - TRANSFER_S_PER_PIXEL;
             if saved_s <= 0.0 {
                 return Ok(false);
             }

@@ -29,7 +29,12 @@ impl Gpu {
         match *self {}
     }
 
-    pub fn depth_of_field(&mut self, _: &DepthPlan, _: DepthJob<'_>, _: &mut Cost) -> Result<(), Error> {
+    pub fn depth_of_field(
+        &mut self,
+        _: &DepthPlan,
+        _: DepthJob<'_>,
+        _: &mut Cost,
+    ) -> Result<(), Error> {
         match *self {}
     }
 }

@@ -6,8 +6,8 @@
 //! Types from different major versions of wgpu do not mix, so each of the features `wgpu-29`,
 //! `wgpu-30` and `wgpu-31` adds a module with the same items. Those of the newest are repeated
 //! here. A library should name the module, since another crate may turn on a newer one.
-#![doc = ""]
-#![doc = include_str!("../../docs/embedding.md")]
+//!
+//! `docs/embedding.md` is the guide.
 #![allow(clippy::duplicate_mod, reason = "one source serves each version")]
 
 pub(crate) mod offline;
@@ -73,14 +73,17 @@ pub mod v31 {
     version!(wgpu31, Result::ok, { texture_binding_view_dimension: None });
 }
 
-#[cfg(all(feature = "wgpu-29", not(any(feature = "wgpu-30", feature = "wgpu-31"))))]
+#[cfg(all(
+    feature = "wgpu-29",
+    not(any(feature = "wgpu-30", feature = "wgpu-31"))
+))]
 use v29 as newest;
 #[cfg(all(feature = "wgpu-30", not(feature = "wgpu-31")))]
 use v30 as newest;
 #[cfg(feature = "wgpu-31")]
 use v31 as newest;
 
-#[doc(inline)]
-pub use newest::{Frame, Pass, Pipelines, read_texture};
 #[doc(no_inline)]
 pub use newest::wgpu;
+#[doc(inline)]
+pub use newest::{Frame, Pass, Pipelines, read_texture};

@@ -15,13 +15,33 @@ fn projected(radii: RadiusMap, encoding: DepthEncoding) -> Result<Option<RadiusM
         DepthEncoding::ReversedOrthographic { near, far } => (near, far, false, true),
     };
     let ok = near.is_finite() && (near > 0.0 || !is_perspective);
-    require(ok, "near plane", near, "finite, and above 0 for a perspective camera")?;
+    require(
+        ok,
+        "near plane",
+        near,
+        "finite, and above 0 for a perspective camera",
+    )?;
     let ok = far > near && (far.is_finite() || is_perspective);
-    require(ok, "far plane", far, "beyond the near one, and finite for an orthographic camera")?;
+    require(
+        ok,
+        "far plane",
+        far,
+        "beyond the near one, and finite for an orthographic camera",
+    )?;
 
     // Perspective depth is linear in the reciprocal of the distance.
-    let linear = |distance: f64| if is_perspective { 1.0 / distance } else { distance };
-    let distances = if is_reversed { [far, near] } else { [near, far] };
+    let linear = |distance: f64| {
+        if is_perspective {
+            1.0 / distance
+        } else {
+            distance
+        }
+    };
+    let distances = if is_reversed {
+        [far, near]
+    } else {
+        [near, far]
+    };
     let [at_0, at_1] = distances.map(f64::from).map(linear);
     Ok(Some(RadiusMap {
         stored: Line::new(at_1 - at_0, at_0),
@@ -33,19 +53,33 @@ fn projected(radii: RadiusMap, encoding: DepthEncoding) -> Result<Option<RadiusM
 
 impl DepthPlan {
     /// A plan for all that the buffer could hold.
-    pub fn unseen(settings: &DepthOfField, encoding: DepthEncoding, width_px: usize) -> Result<Self, Error> {
+    pub fn unseen(
+        settings: &DepthOfField,
+        encoding: DepthEncoding,
+        width_px: usize,
+    ) -> Result<Self, Error> {
         let settings = &(settings.clone())
             .quality(settings.quality.unwrap_or(Quality::Realtime))
-            .max_radius_px(settings.max_radius_px.unwrap_or(DepthOfField::PASS_MAX_RADIUS_PX));
+            .max_radius_px(
+                settings
+                    .max_radius_px
+                    .unwrap_or(DepthOfField::PASS_MAX_RADIUS_PX),
+            );
         settings.check()?;
         let radii = RadiusMap::new(settings, width_px);
         let (radii, extremes) = match projected(radii, encoding)? {
             None => (radii, [f32::MIN, f32::MIN_POSITIVE, f32::MAX]),
-            Some(_) if settings.depth_kind != DepthKind::Distance => return Err(Error::ProjectionNeedsDistance),
+            Some(_) if settings.depth_kind != DepthKind::Distance => {
+                return Err(Error::ProjectionNeedsDistance);
+            }
             Some(radii) => (radii, [0.0, 1.0, 1.0]),
         };
         let [a, b, c] = extremes.map(|depth| radii.radius_px(depth));
-        Ok(Self::new(settings, radii, a.min(b).min(c)..=a.max(b).max(c)))
+        Ok(Self::new(
+            settings,
+            radii,
+            a.min(b).min(c)..=a.max(b).max(c),
+        ))
     }
 
     /// The plan with both sides at the cap. What serves it serves any focus and aperture.
@@ -56,5 +90,4 @@ impl DepthPlan {
             ..self.clone()
         }
     }
-
 }

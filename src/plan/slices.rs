@@ -151,7 +151,11 @@ pub(crate) struct DepthPlan {
 
 impl DepthPlan {
     /// A plan for depths whose signed radii lie in `radii_px`.
-    pub fn new(settings: &DepthOfField, mut radii: RadiusMap, radii_px: RangeInclusive<f32>) -> Self {
+    pub fn new(
+        settings: &DepthOfField,
+        mut radii: RadiusMap,
+        radii_px: RangeInclusive<f32>,
+    ) -> Self {
         let ladder = Ladder::new(&settings.kernel, settings.quality.unwrap_or_default());
         let widest_px = MAX_REACH * (1 << MAX_LEVEL) as f32 / ladder.reach_per_radius();
         radii.cap_px = radii.cap_px.min(widest_px);

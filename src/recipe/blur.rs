@@ -75,7 +75,10 @@ impl BlurTaps {
     pub fn footprint(&self, region: Rect) -> Rect {
         match self.step {
             Step::ONE => region.grown(self.reach),
-            step => (region.map(|pixels| step.samples_of(pixels)).grown(self.reach)).map(|samples| step.pixels_of(samples)),
+            step => (region
+                .map(|pixels| step.samples_of(pixels))
+                .grown(self.reach))
+            .map(|samples| step.pixels_of(samples)),
         }
     }
 
@@ -110,11 +113,18 @@ impl BlurTaps {
             source = Resource::Shrunk;
         }
         params.size = extent(outputs);
-        recipe.need(Resource::Sum, Scratch::texture(layout.scratch_format, outputs, 1));
+        recipe.need(
+            Resource::Sum,
+            Scratch::texture(layout.scratch_format, outputs, 1),
+        );
         if self.components == 0 {
             let bindings = [source, Resource::Taps, Resource::Sum];
             recipe.run(layout.shader(Stage::Direct), &params, &bindings, outputs, 1);
-            recipe.count(outputs, 2 * layout.scratch_format.bytes(), (2 * self.reach + 4) * (self.reach + 1));
+            recipe.count(
+                outputs,
+                2 * layout.scratch_format.bytes(),
+                (2 * self.reach + 4) * (self.reach + 1),
+            );
         } else {
             self.separable(&mut recipe, layout, params, source, outputs);
         }
@@ -123,12 +133,30 @@ impl BlurTaps {
     }
 
     /// Fills `Shrunk` with the rectangle `coarse`, and returns the parameters for reading it.
-    fn shrink(&self, recipe: &mut Recipe, layout: &Layout, mut params: Params, coarse: Rect) -> Params {
+    fn shrink(
+        &self,
+        recipe: &mut Recipe,
+        layout: &Layout,
+        mut params: Params,
+        coarse: Rect,
+    ) -> Params {
         let (shader, texel) = (layout.shader(Stage::Shrink), layout.scratch_format.bytes());
         let narrowed = Rect::new(coarse.columns(), 0..layout.image.height as isize);
         let passes = [
-            (Resource::Input, Resource::Sum, narrowed, [1, 0], [coarse.x as i32, 0]),
-            (Resource::Sum, Resource::Shrunk, coarse, [0, 1], [0, coarse.y as i32]),
+            (
+                Resource::Input,
+                Resource::Sum,
+                narrowed,
+                [1, 0],
+                [coarse.x as i32, 0],
+            ),
+            (
+                Resource::Sum,
+                Resource::Shrunk,
+                coarse,
+                [0, 1],
+                [0, coarse.y as i32],
+            ),
         ];
         let mut read = layout.image;
         for (from, to, size, axis, offset) in passes {
@@ -144,7 +172,14 @@ impl BlurTaps {
         params
     }
 
-    fn separable(&self, recipe: &mut Recipe, layout: &Layout, mut params: Params, source: Resource, outputs: Rect) {
+    fn separable(
+        &self,
+        recipe: &mut Recipe,
+        layout: &Layout,
+        mut params: Params,
+        source: Resource,
+        outputs: Rect,
+    ) {
         // The horizontal pass covers every row of its source, and the vertical one finds the edges.
         let rows = Rect::sized(outputs.width, params.source_size[1] as usize);
         let (format, texel) = (layout.terms_format, layout.scratch_format.bytes());
@@ -153,7 +188,10 @@ impl BlurTaps {
             false => (4, layout.channels),
         };
         recipe.need(Resource::Terms, Scratch::texture(format, rows, layers));
-        recipe.need(Resource::OtherSum, Scratch::texture(layout.scratch_format, outputs, 1));
+        recipe.need(
+            Resource::OtherSum,
+            Scratch::texture(layout.scratch_format, outputs, 1),
+        );
         let pass_taps = self.taps.len() / (2 * self.components);
         for component in 0..self.components {
             let horizontal = Params {
@@ -163,8 +201,18 @@ impl BlurTaps {
                 ..params
             };
             let bindings = [source, Resource::Taps, Resource::Terms];
-            recipe.run(layout.shader(Stage::Horizontal), &horizontal, &bindings, rows, 1);
-            recipe.count(rows, texel + used * format.bytes(), 2 * (2 * self.reach + 8));
+            recipe.run(
+                layout.shader(Stage::Horizontal),
+                &horizontal,
+                &bindings,
+                rows,
+                1,
+            );
+            recipe.count(
+                rows,
+                texel + used * format.bytes(),
+                2 * (2 * self.reach + 8),
+            );
 
             // The sums take turns, so that the last component lands in `Sum`.
             let (earlier, sum) = match (self.components - component) % 2 {
@@ -173,9 +221,19 @@ impl BlurTaps {
             };
             params.first_tap = horizontal.first_tap + pass_taps as i32;
             let bindings = [Resource::Terms, Resource::Taps, earlier, sum];
-            recipe.run(layout.shader(Stage::Vertical), &params, &bindings, outputs, 1);
+            recipe.run(
+                layout.shader(Stage::Vertical),
+                &params,
+                &bindings,
+                outputs,
+                1,
+            );
             let sums = 1 + params.accumulate as usize;
-            recipe.count(outputs, used * format.bytes() + sums * texel, 2 * (2 * self.reach + 8));
+            recipe.count(
+                outputs,
+                used * format.bytes() + sums * texel,
+                2 * (2 * self.reach + 8),
+            );
             params.accumulate = 1;
         }
     }
@@ -190,8 +248,12 @@ impl Recipe {
 
     /// Writes the output from `Sum`, which holds the region on the grid of `step`.
     pub(super) fn deliver(&mut self, layout: &Layout, step: Step) {
-        let (region, coarse) = (layout.region, layout.region.map(|pixels| step.samples_of(pixels)));
-        let offset = |pixel: isize, sample: isize| (4 * pixel - sample * step.quarter_px as isize) as i32;
+        let (region, coarse) = (
+            layout.region,
+            layout.region.map(|pixels| step.samples_of(pixels)),
+        );
+        let offset =
+            |pixel: isize, sample: isize| (4 * pixel - sample * step.quarter_px as isize) as i32;
         let params = Params {
             offset: [offset(region.x, coarse.x), offset(region.y, coarse.y)],
             size: extent(region),
@@ -201,8 +263,18 @@ impl Recipe {
             ..Params::zeroed()
         };
         let shader = layout.shader(layout.last_stage());
-        self.run(shader, &params, &[Resource::Sum, Resource::Output], region, 1);
-        let taps = if step == Step::ONE { 0 } else { SPLINE_TAPS * (SPLINE_TAPS + 1) };
+        self.run(
+            shader,
+            &params,
+            &[Resource::Sum, Resource::Output],
+            region,
+            1,
+        );
+        let taps = if step == Step::ONE {
+            0
+        } else {
+            SPLINE_TAPS * (SPLINE_TAPS + 1)
+        };
         self.count(coarse, layout.scratch_format.bytes(), 0);
         self.count(region, layout.scratch_format.bytes(), taps);
     }
@@ -219,6 +291,9 @@ impl Recipe {
         self.need(Resource::Sum, Scratch::texture(format, either, 1));
         self.need(Resource::OtherSum, Scratch::texture(format, either, 1));
         self.need(Resource::Shrunk, Scratch::texture(format, shrunk, 1));
-        self.need(Resource::Terms, Scratch::texture(terms, either, if terms.is_packed() { 2 } else { 4 }));
+        self.need(
+            Resource::Terms,
+            Scratch::texture(terms, either, if terms.is_packed() { 2 } else { 4 }),
+        );
     }
 }

@@ -4,7 +4,9 @@ use std::ops::Range;
 
 use bytemuck::{Pod, Zeroable};
 
-use super::{Layout, MAX_MULTIPLY_ADDS, Recipe, Resource, Scratch, Stage, Taps, corner, extent, taps};
+use super::{
+    Layout, MAX_MULTIPLY_ADDS, Recipe, Resource, Scratch, Stage, Taps, corner, extent, taps,
+};
 use crate::plan::{DepthPlan, Ladder, Step};
 use crate::region::Rect;
 
@@ -49,7 +51,10 @@ pub(crate) struct DiscTaps {
 }
 
 fn level_size(image: Rect, level: usize) -> Rect {
-    Rect::sized(image.width.div_ceil(1 << level), image.height.div_ceil(1 << level))
+    Rect::sized(
+        image.width.div_ceil(1 << level),
+        image.height.div_ceil(1 << level),
+    )
 }
 
 impl DiscTaps {
@@ -57,7 +62,9 @@ impl DiscTaps {
     pub fn serving(plan: &DepthPlan, kept: Option<Self>) -> Self {
         // Rounding in a shader can give the last slice's neighbour a tiny share, which is dropped.
         let last_slice = plan.last_slice(plan.near_px.max(plan.far_px));
-        if let Some(kept) = kept.filter(|kept| kept.ladder == plan.ladder && kept.last_slice >= last_slice) {
+        if let Some(kept) =
+            kept.filter(|kept| kept.ladder == plan.ladder && kept.last_slice >= last_slice)
+        {
             return kept;
         }
         let mut table = vec![[0.0; 4]; last_slice + 1];
@@ -117,7 +124,10 @@ struct Steps<'a> {
 
 impl Steps<'_> {
     fn texture(&mut self, resource: Resource, size: Rect, layers: usize) {
-        (self.recipe).need(resource, Scratch::texture(self.layout.scratch_format, size, layers));
+        (self.recipe).need(
+            resource,
+            Scratch::texture(self.layout.scratch_format, size, layers),
+        );
     }
 
     fn layers(&mut self) {
@@ -130,7 +140,13 @@ impl Steps<'_> {
                 level: level as i32,
                 ..self.params
             };
-            (self.recipe).run(self.layout.shader(Stage::DofBackground), &params, &inputs, size, 1);
+            (self.recipe).run(
+                self.layout.shader(Stage::DofBackground),
+                &params,
+                &inputs,
+                size,
+                1,
+            );
             let read = if level == 1 { texel + 4 } else { SURFACE_BYTES };
             self.recipe.count(size, 4 * read + SURFACE_BYTES, 0);
             surfaces += size.area();
@@ -143,7 +159,13 @@ impl Steps<'_> {
         }
         self.texture(Resource::Layers, image, 3);
         let bindings = [&inputs[..], &[Resource::Layers, Resource::Cells]].concat();
-        (self.recipe).run(self.layout.shader(Stage::DofLayers), &self.params, &bindings, image, 1);
+        (self.recipe).run(
+            self.layout.shader(Stage::DofLayers),
+            &self.params,
+            &bindings,
+            image,
+            1,
+        );
         self.recipe.count(image, texel + 4 + 2 * texel, 0);
     }
 
@@ -166,7 +188,13 @@ impl Steps<'_> {
             self.texture(Resource::Slices, size.grown(1), 2 * slices.len().max(1) + 1);
             let tables = [Resource::Cells, Resource::Taps];
             let bindings = [&[Resource::Layers], &tables[..], &[Resource::Slices]].concat();
-            (self.recipe).run(self.layout.shader(Stage::DofSlice), &params, &bindings, size.grown(1), slices.len());
+            (self.recipe).run(
+                self.layout.shader(Stage::DofSlice),
+                &params,
+                &bindings,
+                size.grown(1),
+                slices.len(),
+            );
 
             let fields = match level % 2 {
                 1 => [Resource::CoarseField, field],
@@ -202,7 +230,14 @@ impl Steps<'_> {
     }
 
     /// Runs `stage` over `outputs`, in bands if it could take too long at once.
-    fn composite(&mut self, stage: Stage, params: Params, bindings: &[Resource], outputs: Rect, slices: impl Iterator<Item = usize>) {
+    fn composite(
+        &mut self,
+        stage: Stage,
+        params: Params,
+        bindings: &[Resource],
+        outputs: Rect,
+        slices: impl Iterator<Item = usize>,
+    ) {
         let reaches = slices.map(|slice| self.plan.ladder.reach(slice));
         let per_output: usize = reaches.map(|reach| 6 * (2 * reach + 4) * (reach + 1)).sum();
         let rows = MAX_MULTIPLY_ADDS / (per_output * outputs.width).max(1);
@@ -214,7 +249,12 @@ impl Steps<'_> {
             };
             (self.recipe).run(self.layout.shader(stage), &params, bindings, band, 1);
         }
-        let written = if stage == Stage::DofFocus { 1 + 2 } else { 2 + 2 };
-        self.recipe.count(outputs, written * self.layout.scratch_format.bytes(), 0);
+        let written = if stage == Stage::DofFocus {
+            1 + 2
+        } else {
+            2 + 2
+        };
+        self.recipe
+            .count(outputs, written * self.layout.scratch_format.bytes(), 0);
     }
 }

@@ -85,11 +85,27 @@ impl Scratch {
     /// The least resource that can stand in for both, or `other` if their kinds differ.
     pub fn covering(self, other: Self) -> Self {
         match (self, other) {
-            (Self::Buffer { bytes: a }, Self::Buffer { bytes: b }) => Self::Buffer { bytes: a.max(b) },
+            (Self::Buffer { bytes: a }, Self::Buffer { bytes: b }) => {
+                Self::Buffer { bytes: a.max(b) }
+            }
             (
-                Self::Texture { format, width, height, layers },
-                Self::Texture { format: same, width: w, height: h, layers: l },
-            ) if format == same => Self::texture(format, Rect::sized(width.max(w), height.max(h)), layers.max(l)),
+                Self::Texture {
+                    format,
+                    width,
+                    height,
+                    layers,
+                },
+                Self::Texture {
+                    format: same,
+                    width: w,
+                    height: h,
+                    layers: l,
+                },
+            ) if format == same => Self::texture(
+                format,
+                Rect::sized(width.max(w), height.max(h)),
+                layers.max(l),
+            ),
             _ => other,
         }
     }
@@ -183,13 +199,25 @@ impl Recipe {
     }
 
     /// Adds a dispatch that covers `size` and this many `layers`.
-    fn run(&mut self, shader: Shader, params: &impl bytemuck::Pod, bindings: &[Resource], size: Rect, layers: usize) {
+    fn run(
+        &mut self,
+        shader: Shader,
+        params: &impl bytemuck::Pod,
+        bindings: &[Resource],
+        size: Rect,
+        layers: usize,
+    ) {
         let [width, height] = shader.stage.outputs_per_workgroup();
         self.dispatches.push(Dispatch {
             shader,
             params: bytemuck::bytes_of(params).to_vec(),
             bindings: bindings.to_vec(),
-            workgroups: [size.width.div_ceil(width), size.height.div_ceil(height), layers].map(|n| n as u32),
+            workgroups: [
+                size.width.div_ceil(width),
+                size.height.div_ceil(height),
+                layers,
+            ]
+            .map(|n| n as u32),
         });
     }
 

@@ -130,8 +130,10 @@ impl super::Layout {
         Shader {
             stage,
             format,
-            packed: matches!(stage, Stage::Horizontal | Stage::Vertical) && self.terms_format.is_packed(),
-            multisampled_depth: matches!(stage, Stage::DofBackground | Stage::DofLayers) && self.multisampled_depth,
+            packed: matches!(stage, Stage::Horizontal | Stage::Vertical)
+                && self.terms_format.is_packed(),
+            multisampled_depth: matches!(stage, Stage::DofBackground | Stage::DofLayers)
+                && self.multisampled_depth,
         }
     }
 
@@ -147,7 +149,11 @@ impl super::Layout {
 impl Shader {
     pub fn wgsl(&self) -> String {
         let format = format!("{:?}", self.format).to_lowercase();
-        let depth = if self.multisampled_depth { "multisampled_2d" } else { "2d" };
+        let depth = if self.multisampled_depth {
+            "multisampled_2d"
+        } else {
+            "2d"
+        };
         format!(
             "alias Output = texture_storage_2d<{format}, write>;\n\
              alias OutputArray = texture_storage_2d_array<{format}, write>;\n\

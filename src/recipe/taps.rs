@@ -25,7 +25,11 @@ pub(super) fn direct(quadrant: &Quadrant) -> impl Iterator<Item = [f32; 4]> + '_
 /// For `horizontal.wgsl` and `vertical.wgsl`: two rows of taps, each times a factor, interleaved.
 pub(super) fn complex(rows: [(f64, &[f64]); 2], reach: usize) -> impl Iterator<Item = [f32; 4]> {
     let at = move |offset: isize| {
-        rows.map(|(factor, taps)| four(offset, |i| factor * taps.get(i.unsigned_abs()).unwrap_or(&0.0)))
+        rows.map(|(factor, taps)| {
+            four(offset, |i| {
+                factor * taps.get(i.unsigned_abs()).unwrap_or(&0.0)
+            })
+        })
     };
     (-(reach as isize) - 4..reach as isize + 8).flat_map(at)
 }

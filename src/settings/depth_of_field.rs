@@ -173,7 +173,10 @@ impl DepthOfField {
     /// The default is [`Quality::Best`] in a [`Renderer`](crate::Renderer), and
     /// [`Quality::Realtime`] in an engine's pass.
     pub fn quality(self, quality: Quality) -> Self {
-        Self { quality: Some(quality), ..self }
+        Self {
+            quality: Some(quality),
+            ..self
+        }
     }
 
     /// As [`Blur::highlights`](crate::Blur::highlights), for what is out of focus.
@@ -185,7 +188,8 @@ impl DepthOfField {
     }
 
     pub(crate) fn cap_px(&self) -> f32 {
-        self.max_radius_px.map_or(Self::MAX_RADIUS_PX, |px| px.min(Self::MAX_RADIUS_PX))
+        self.max_radius_px
+            .map_or(Self::MAX_RADIUS_PX, |px| px.min(Self::MAX_RADIUS_PX))
     }
 
     pub(crate) fn check(&self) -> Result<(), Error> {

@@ -17,7 +17,9 @@ struct Field<'a> {
 fn fields(module: &Module) -> Vec<Field<'_>> {
     let mut globals = module.global_variables.iter().map(|(_, global)| global);
     let uniform = globals.find(|global| global.space == AddressSpace::Uniform);
-    let Some(TypeInner::Struct { members, .. }) = uniform.map(|global| &module.types[global.ty].inner) else {
+    let Some(TypeInner::Struct { members, .. }) =
+        uniform.map(|global| &module.types[global.ty].inner)
+    else {
         return Vec::new();
     };
     let described = members.iter().map(|member| {
@@ -35,9 +37,20 @@ fn fields(module: &Module) -> Vec<Field<'_>> {
 fn binding(module: &Module, global: &naga::GlobalVariable) -> Option<Value> {
     let kind = &module.types[global.ty].inner;
     let mut value = match (global.space, kind) {
-        (AddressSpace::Uniform, _) => json!({"type": "uniform_buffer", "bytes": kind.size(module.to_ctx())}),
-        (AddressSpace::Storage { access }, _) => json!({"type": "storage_buffer", "writes": access.contains(StorageAccess::STORE)}),
-        (_, TypeInner::Image { arrayed, class: ImageClass::Storage { format, .. }, .. }) => {
+        (AddressSpace::Uniform, _) => {
+            json!({"type": "uniform_buffer", "bytes": kind.size(module.to_ctx())})
+        }
+        (AddressSpace::Storage { access }, _) => {
+            json!({"type": "storage_buffer", "writes": access.contains(StorageAccess::STORE)})
+        }
+        (
+            _,
+            TypeInner::Image {
+                arrayed,
+                class: ImageClass::Storage { format, .. },
+                ..
+            },
+        ) => {
             json!({"type": "storage_texture", "array": arrayed, "format": format!("{format:?}").to_lowercase()})
         }
         (_, TypeInner::Image { arrayed, .. }) => json!({"type": "texture", "array": arrayed}),
@@ -51,14 +64,21 @@ fn binding(module: &Module, global: &naga::GlobalVariable) -> Option<Value> {
 pub(super) fn stage(parsed: &Parsed, entry_index: usize, translated: &Translated) -> Value {
     let (module, uses) = (&parsed.module, parsed.info.get_entry_point(entry_index));
     let entry = &module.entry_points[entry_index];
-    let used = module.global_variables.iter().filter(|(handle, _)| !uses[*handle].is_empty());
-    let bindings: Vec<Value> = used.filter_map(|(_, global)| binding(module, global)).collect();
-    let param = |field: &Field<'_>| json!({
-        "name": field.name,
-        "offset": field.offset,
-        "count": field.count,
-        "type": if field.is_float { "f32" } else { "i32" },
-    });
+    let used = module
+        .global_variables
+        .iter()
+        .filter(|(handle, _)| !uses[*handle].is_empty());
+    let bindings: Vec<Value> = used
+        .filter_map(|(_, global)| binding(module, global))
+        .collect();
+    let param = |field: &Field<'_>| {
+        json!({
+            "name": field.name,
+            "offset": field.offset,
+            "count": field.count,
+            "type": if field.is_float { "f32" } else { "i32" },
+        })
+    };
     json!({
         "name": parsed.shader.stage.name(),
         "kind": format!("{:?}", entry.stage).to_lowercase(),
@@ -72,15 +92,19 @@ pub(super) fn stage(parsed: &Parsed, entry_index: usize, translated: &Translated
 }
 
 fn dispatch(dispatch: &Dispatch, modules: &[Parsed]) -> Value {
-    let parsed = modules.iter().filter(|parsed| parsed.shader == dispatch.shader);
-    let params = parsed.flat_map(|parsed| fields(&parsed.module)).map(|field| {
-        let words = dispatch.params[field.offset..].chunks(4).take(field.count);
-        let values = words.map(|word| match field.is_float {
-            true => Value::from(bytemuck::pod_read_unaligned::<f32>(word)),
-            false => Value::from(bytemuck::pod_read_unaligned::<i32>(word)),
+    let parsed = modules
+        .iter()
+        .filter(|parsed| parsed.shader == dispatch.shader);
+    let params = parsed
+        .flat_map(|parsed| fields(&parsed.module))
+        .map(|field| {
+            let words = dispatch.params[field.offset..].chunks(4).take(field.count);
+            let values = words.map(|word| match field.is_float {
+                true => Value::from(bytemuck::pod_read_unaligned::<f32>(word)),
+                false => Value::from(bytemuck::pod_read_unaligned::<i32>(word)),
+            });
+            (field.name, values.collect::<Value>())
         });
-        (field.name, values.collect::<Value>())
-    });
     json!({
         "stage": dispatch.shader.stage.name(),
         "params": params.collect::<Value>(),

@@ -85,7 +85,10 @@ impl Export {
             size_px: [1920, 1080],
             full_precision: false,
             blur: Blur::new(16.0),
-            depth_of_field: (DepthOfField::new(2.0, Aperture::RadiusPx(16.0)), DepthEncoding::Linear),
+            depth_of_field: (
+                DepthOfField::new(2.0, Aperture::RadiusPx(16.0)),
+                DepthEncoding::Linear,
+            ),
         }
     }
 
@@ -99,7 +102,10 @@ impl Export {
 
     /// Has the shaders write `rgba32float` textures instead of `rgba16float` ones.
     pub fn full_precision(self, full_precision: bool) -> Self {
-        Self { full_precision, ..self }
+        Self {
+            full_precision,
+            ..self
+        }
     }
 
     /// The blur that the manifest spells out.
@@ -123,14 +129,21 @@ impl Export {
     /// If a setting is outside its range, or a file cannot be written.
     pub fn save(&self, folder: impl AsRef<Path>) -> Result<(), ExportError> {
         let (folder, files) = (folder.as_ref(), self.files()?);
-        let write = |(name, bytes): (&String, &Vec<u8>)| atomic::write_with(&folder.join(name), |file| file.write_all(bytes));
-        (std::fs::create_dir_all(folder).and_then(|()| files.iter().try_for_each(write)))
-            .map_err(|cause| ExportError::Write { folder: folder.into(), cause })
+        let write = |(name, bytes): (&String, &Vec<u8>)| {
+            atomic::write_with(&folder.join(name), |file| file.write_all(bytes))
+        };
+        (std::fs::create_dir_all(folder).and_then(|()| files.iter().try_for_each(write))).map_err(
+            |cause| ExportError::Write {
+                folder: folder.into(),
+                cause,
+            },
+        )
     }
 
     fn files(&self) -> Result<BTreeMap<String, Vec<u8>>, ExportError> {
         let layout = self.layout()?;
-        self.blur.check(Blur::DEFAULT_MAX_RADIUS_PX, "use a smaller one")?;
+        self.blur
+            .check(Blur::DEFAULT_MAX_RADIUS_PX, "use a smaller one")?;
         let (settings, encoding) = &self.depth_of_field;
         let depth_plan = DepthPlan::unseen(settings, *encoding, layout.image.width)?.widest();
         let plan = Plan::of(&self.blur);
@@ -148,7 +161,9 @@ impl Export {
             modules.push(parsed);
         }
 
-        let terms: Vec<Value> = (plan.terms.iter()).map(|term| json!({"gain": term.gain, "taps": term.taps})).collect();
+        let terms: Vec<Value> = (plan.terms.iter())
+            .map(|term| json!({"gain": term.gain, "taps": term.taps}))
+            .collect();
         let blur_taps = json!({
             "kernel": self.blur.kernel.name(),
             "radius_px": self.blur.radius_px,
@@ -168,7 +183,10 @@ impl Export {
         for (name, text) in [
             ("manifest.json", format!("{manifest:#}\n")),
             ("blur_taps.json", format!("{blur_taps}\n")),
-            ("dof_taps.json", format!("{}\n", json!({"buffer": *dof.taps}))),
+            (
+                "dof_taps.json",
+                format!("{}\n", json!({"buffer": *dof.taps})),
+            ),
         ] {
             files.insert(name.into(), text.into());
         }
@@ -177,9 +195,18 @@ impl Export {
 
     fn layout(&self) -> Result<Layout, Error> {
         for side in self.size_px {
-            require((1..=MAX_SIDE_PX).contains(&side), "size", side as f32, "1 to 16,384 pixels a side")?;
+            require(
+                (1..=MAX_SIDE_PX).contains(&side),
+                "size",
+                side as f32,
+                "1 to 16,384 pixels a side",
+            )?;
         }
-        let format = if self.full_precision { Format::Rgba32Float } else { Format::Rgba16Float };
+        let format = if self.full_precision {
+            Format::Rgba32Float
+        } else {
+            Format::Rgba16Float
+        };
         let image = Rect::sized(self.size_px[0] as usize, self.size_px[1] as usize);
         Ok(Layout::of_engine(image, format, Delivery::Store(format)))
     }

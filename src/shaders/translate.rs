@@ -32,10 +32,18 @@ impl Parsed {
         let module = naga::front::wgsl::parse_str(&shader.wgsl()).map_err(failed)?;
         let mut validator = Validator::new(ValidationFlags::all(), Capabilities::empty());
         let info = validator.validate(&module).map_err(failed)?;
-        Ok(Self { shader, module, info })
+        Ok(Self {
+            shader,
+            module,
+            info,
+        })
     }
 
-    pub fn translate(&self, entry: &EntryPoint, language: Language) -> Result<Translated, ExportError> {
+    pub fn translate(
+        &self,
+        entry: &EntryPoint,
+        language: Language,
+    ) -> Result<Translated, ExportError> {
         let (suffix, glsl_extension) = match entry.stage {
             ShaderStage::Vertex => ("_vertex", "vert"),
             ShaderStage::Fragment => ("_fragment", "frag"),
@@ -55,10 +63,15 @@ impl Parsed {
         })
     }
 
-    fn bindings<T, M: FromIterator<(ResourceBinding, T)>>(&self, target: impl Fn(u8, &naga::GlobalVariable) -> T) -> M {
+    fn bindings<T, M: FromIterator<(ResourceBinding, T)>>(
+        &self,
+        target: impl Fn(u8, &naga::GlobalVariable) -> T,
+    ) -> M {
         let globals = self.module.global_variables.iter();
         let bound = globals.filter_map(|(_, global)| Some((global.binding?, global)));
-        bound.map(|(at, global)| (at, target(at.binding as u8, global))).collect()
+        bound
+            .map(|(at, global)| (at, target(at.binding as u8, global)))
+            .collect()
     }
 
     fn spirv(&self, entry: &EntryPoint) -> Result<Vec<u8>, ExportError> {
@@ -72,7 +85,8 @@ impl Parsed {
             shader_stage: entry.stage,
             entry_point: entry.name.clone(),
         };
-        let words = spv::write_vec(&self.module, &self.info, &options, Some(&pipeline)).map_err(failed)?;
+        let words =
+            spv::write_vec(&self.module, &self.info, &options, Some(&pipeline)).map_err(failed)?;
         Ok(words.into_iter().flat_map(u32::to_le_bytes).collect())
     }
 
@@ -89,9 +103,16 @@ impl Parsed {
             multiview: None,
         };
         let mut text = String::new();
-        glsl::Writer::new(&mut text, &self.module, &self.info, &options, &pipeline, Default::default())
-            .and_then(|mut writer| writer.write())
-            .map_err(failed)?;
+        glsl::Writer::new(
+            &mut text,
+            &self.module,
+            &self.info,
+            &options,
+            &pipeline,
+            Default::default(),
+        )
+        .and_then(|mut writer| writer.write())
+        .map_err(failed)?;
         Ok(text.into())
     }
 
@@ -110,8 +131,12 @@ impl Parsed {
             ..Default::default()
         };
         let mut text = String::new();
-        let written = hlsl::Writer::new(&mut text, &options, &pipeline).write(&self.module, &self.info, None);
-        Ok((only(written.map_err(failed)?.entry_point_names)?, text.into()))
+        let written =
+            hlsl::Writer::new(&mut text, &options, &pipeline).write(&self.module, &self.info, None);
+        Ok((
+            only(written.map_err(failed)?.entry_point_names)?,
+            text.into(),
+        ))
     }
 
     fn msl(&self, entry: &EntryPoint) -> Result<(String, Vec<u8>), ExportError> {
@@ -140,14 +165,18 @@ impl Parsed {
             entry_point: Some((entry.stage, entry.name.clone())),
             ..Default::default()
         };
-        let (text, written) = msl::write_string(&self.module, &self.info, &options, &pipeline).map_err(failed)?;
+        let (text, written) =
+            msl::write_string(&self.module, &self.info, &options, &pipeline).map_err(failed)?;
         Ok((only(written.entry_point_names)?, text.into()))
     }
 }
 
 /// The name that a back end gave the one entry point that it was asked for.
 fn only(names: Vec<Result<String, impl std::fmt::Debug>>) -> Result<String, ExportError> {
-    let name = names.into_iter().next().ok_or_else(|| failed("no entry point"))?;
+    let name = names
+        .into_iter()
+        .next()
+        .ok_or_else(|| failed("no entry point"))?;
     name.map_err(failed)
 }
 

@@ -24,7 +24,10 @@ fn flat_grey_stays_flat_at_the_border() {
         for edge in [Edge::Mirror, Edge::Clamp, Edge::Wrap] {
             for radius_px in [0.0, 0.6, 3.0, 14.0, 45.0] {
                 let result = blurred(&mut renderer, &Blur::new(radius_px).edge(edge), &grey);
-                assert!(max_error(&result, &grey.to_f32()) < 1e-5, "{name} {edge:?} {radius_px}");
+                assert!(
+                    max_error(&result, &grey.to_f32()) < 1e-5,
+                    "{name} {edge:?} {radius_px}"
+                );
             }
         }
     }
@@ -51,7 +54,8 @@ fn a_light_becomes_an_even_disc_of_its_own_energy() {
 #[test]
 fn a_gaussian_has_its_textbook_taps() {
     let kernel = Kernel::new("gaussian", 1.0, 6.0, &[Component::new(1.0, 0.0, 1.0, 0.0)]).unwrap();
-    let tap = |i: usize| (libm::erf((i as f64 - 15.5) / 2.0) - libm::erf((i as f64 - 16.5) / 2.0)) / 2.0;
+    let tap =
+        |i: usize| (libm::erf((i as f64 - 15.5) / 2.0) - libm::erf((i as f64 - 16.5) / 2.0)) / 2.0;
     let expected = picture(Shape::new(33, 33, 1), |x, y, _| (tap(x) * tap(y)) as f32).to_f32();
     for (name, mut renderer) in every_path() {
         let blur = Blur::new(2.0).kernel(kernel.clone()).exact(true);
@@ -74,7 +78,10 @@ fn any_size_radius_channels_and_edge_match_the_reference() {
         let expected = blurred(&mut Renderer::new(Backend::Reference), &blur, &source);
         for (name, renderer) in &mut paths {
             let error = max_error(&blurred(renderer, &blur, &source), &expected);
-            assert!(error < if exact { 1e-5 } else { 2e-3 }, "{name}: {error} for {shape:?} {blur:?}");
+            assert!(
+                error < if exact { 1e-5 } else { 2e-3 },
+                "{name}: {error} for {shape:?} {blur:?}"
+            );
         }
     }
 }
@@ -87,8 +94,15 @@ fn short_cuts_keep_a_moving_light_within_one_percent() {
             let middle = (1.3 * radius_px) as usize + 8;
             for (dx, dy) in [(0, 0), (1, 2), (3, 5)] {
                 let source = light(2 * middle, (middle + dx, middle + dy));
-                let exact = blurred(&mut Renderer::new(Backend::Cpu), &Blur::new(radius_px).exact(true), &source);
-                let error = max_error(&blurred(&mut renderer, &Blur::new(radius_px), &source), &exact);
+                let exact = blurred(
+                    &mut Renderer::new(Backend::Cpu),
+                    &Blur::new(radius_px).exact(true),
+                    &source,
+                );
+                let error = max_error(
+                    &blurred(&mut renderer, &Blur::new(radius_px), &source),
+                    &exact,
+                );
                 assert!(error < 0.01 * peak(&exact), "{name} {radius_px}");
             }
         }
@@ -99,24 +113,49 @@ fn short_cuts_keep_a_moving_light_within_one_percent() {
 fn a_kept_subject_leaves_no_halo() {
     let shape = Shape::new(80, 40, 3);
     let is_subject = |x: usize| (30..50).contains(&x);
-    let source = picture(shape, |x, _, c| if is_subject(x) { [9.0, 0.0, 0.0][c] } else { [0.1, 0.2, 0.3][c] });
+    let source = picture(shape, |x, _, c| {
+        if is_subject(x) {
+            [9.0, 0.0, 0.0][c]
+        } else {
+            [0.1, 0.2, 0.3][c]
+        }
+    });
     let mask = picture(Shape::new(80, 40, 1), |x, _, _| f32::from(!is_subject(x)));
     for (name, mut renderer) in every_path() {
         let mut target = Image::new_like(&source);
-        renderer.blur_masked(&Blur::new(9.0), &source, &mask, &mut target).unwrap();
-        assert!(max_error(&target.to_f32(), &source.to_f32()) < 1e-4, "{name}");
+        renderer
+            .blur_masked(&Blur::new(9.0), &source, &mask, &mut target)
+            .unwrap();
+        assert!(
+            max_error(&target.to_f32(), &source.to_f32()) < 1e-4,
+            "{name}"
+        );
     }
 }
 
 #[test]
 fn highlights_brighten_a_clipped_light_and_keep_its_hue() {
     let shape = Shape::new(41, 41, 3);
-    let source = picture(shape, |x, y, c| if (x, y) == (20, 20) { [1.0, 0.5, 0.25][c] } else { 0.0 });
+    let source = picture(shape, |x, y, c| {
+        if (x, y) == (20, 20) {
+            [1.0, 0.5, 0.25][c]
+        } else {
+            0.0
+        }
+    });
     let mut renderer = Renderer::new(Backend::Cpu);
     let plain = blurred(&mut renderer, &Blur::new(8.0), &source);
     let eightfold: Vec<f32> = plain.iter().map(|value| 8.0 * value).collect();
-    assert!(max_error(&blurred(&mut renderer, &Blur::new(8.0).highlights(3.0), &source), &eightfold) < 1e-6);
+    assert!(
+        max_error(
+            &blurred(&mut renderer, &Blur::new(8.0).highlights(3.0), &source),
+            &eightfold
+        ) < 1e-6
+    );
 
     let dim = picture(shape, |x, _, _| x as f32 / 60.0);
-    assert_eq!(blurred(&mut renderer, &Blur::new(8.0).highlights(3.0), &dim), blurred(&mut renderer, &Blur::new(8.0), &dim));
+    assert_eq!(
+        blurred(&mut renderer, &Blur::new(8.0).highlights(3.0), &dim),
+        blurred(&mut renderer, &Blur::new(8.0), &dim)
+    );
 }

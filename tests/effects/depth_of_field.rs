@@ -25,7 +25,9 @@ pub fn scene(shape: Shape, radius_px: f32) -> (Image, Image) {
         _ => radius_px * (1.0 - 1.5 * y as f32 / height as f32),
     });
     let mut random = fastrand::Rng::with_seed(3);
-    let colour = picture(shape, |x, y, c| 0.15 * ((x / 7 + y / 5 + c + 10 * x / width) % 5) as f32 + 0.1 + 0.2 * random.f32());
+    let colour = picture(shape, |x, y, c| {
+        0.15 * ((x / 7 + y / 5 + c + 10 * x / width) % 5) as f32 + 0.1 + 0.2 * random.f32()
+    });
     (colour, radii)
 }
 
@@ -36,12 +38,24 @@ fn a_light_becomes_the_disc_of_a_thin_lens() {
     let light = map(160, 160, |x, y| f32::from((x, y) == (80, 81)));
     for (name, mut renderer) in fast_paths() {
         for (quality, tolerance) in QUALITIES.into_iter().zip([0.03, 0.12]) {
-            let settings = DepthOfField::new(1.1, Aperture::Lens(Lens::new(100.0, 1.0))).quality(quality);
+            let settings =
+                DepthOfField::new(1.1, Aperture::Lens(Lens::new(100.0, 1.0))).quality(quality);
             for (distance_m, share) in [(f32::INFINITY, 1.0), (2.2, 0.5), (0.44, 1.5)] {
-                let disc = focused(&mut renderer, &settings, &light, &map(160, 160, |_, _| distance_m));
+                let disc = focused(
+                    &mut renderer,
+                    &settings,
+                    &light,
+                    &map(160, 160, |_, _| distance_m),
+                );
                 let ratio = disc_radius_px(&disc) / (share * at_infinity_px);
-                assert!((ratio - 1.0).abs() < tolerance, "{name} {quality:?} {distance_m}: {ratio}");
-                assert!((disc.iter().sum::<f32>() - 1.0).abs() < 0.01, "{name} {quality:?} {distance_m}");
+                assert!(
+                    (ratio - 1.0).abs() < tolerance,
+                    "{name} {quality:?} {distance_m}: {ratio}"
+                );
+                assert!(
+                    (disc.iter().sum::<f32>() - 1.0).abs() < 0.01,
+                    "{name} {quality:?} {distance_m}"
+                );
             }
         }
     }
@@ -50,11 +64,20 @@ fn a_light_becomes_the_disc_of_a_thin_lens() {
 #[test]
 fn a_sharp_subject_is_untouched_and_leaves_no_halo() {
     let is_subject = |x: usize, y: usize| (40..70).contains(&x) && (20..50).contains(&y);
-    let source = map(110, 70, |x, y| if is_subject(x, y) { 2.0 + 0.1 * ((x + y) % 2) as f32 } else { 0.1 });
+    let source = map(110, 70, |x, y| {
+        if is_subject(x, y) {
+            2.0 + 0.1 * ((x + y) % 2) as f32
+        } else {
+            0.1
+        }
+    });
     let radii = map(110, 70, |x, y| if is_subject(x, y) { 0.0 } else { 14.0 });
     for (name, mut renderer) in fast_paths() {
         for quality in QUALITIES {
-            let error = max_error(&focused(&mut renderer, &by_radius(quality), &source, &radii), &source.to_f32());
+            let error = max_error(
+                &focused(&mut renderer, &by_radius(quality), &source, &radii),
+                &source.to_f32(),
+            );
             assert!(error < 5e-3, "{name} {quality:?}: {error}");
         }
     }
@@ -67,9 +90,21 @@ fn a_blurred_foreground_is_half_see_through_at_its_edge() {
     let radii = map(120, 60, |x, _| if x < 60 { -16.0 } else { 0.0 });
     for (name, mut renderer) in fast_paths() {
         for quality in QUALITIES {
-            let row = &focused(&mut renderer, &by_radius(quality), &source, &radii)[30 * 120..][..120];
-            for (x, expected) in [(35, 1.0), (52, 0.79), (59, 0.52), (60, 0.48), (67, 0.21), (85, 0.0)] {
-                assert!((row[x] - expected).abs() < 0.07, "{name} {quality:?} {x}: {}", row[x]);
+            let row =
+                &focused(&mut renderer, &by_radius(quality), &source, &radii)[30 * 120..][..120];
+            for (x, expected) in [
+                (35, 1.0),
+                (52, 0.79),
+                (59, 0.52),
+                (60, 0.48),
+                (67, 0.21),
+                (85, 0.0),
+            ] {
+                assert!(
+                    (row[x] - expected).abs() < 0.07,
+                    "{name} {quality:?} {x}: {}",
+                    row[x]
+                );
             }
         }
     }
@@ -79,9 +114,20 @@ fn a_blurred_foreground_is_half_see_through_at_its_edge() {
 fn the_cpu_is_close_to_the_reference() {
     let (source, radii) = scene(Shape::new(96, 64, 3), 12.0);
     for (quality, tolerance) in QUALITIES.into_iter().zip([0.015, 0.04]) {
-        let on = |backend| focused(&mut Renderer::new(backend), &by_radius(quality), &source, &radii);
+        let on = |backend| {
+            focused(
+                &mut Renderer::new(backend),
+                &by_radius(quality),
+                &source,
+                &radii,
+            )
+        };
         let (cpu, reference) = (on(Backend::Cpu), on(Backend::Reference));
-        let squares: f32 = cpu.iter().zip(&reference).map(|(a, b)| (a - b).powi(2)).sum();
+        let squares: f32 = cpu
+            .iter()
+            .zip(&reference)
+            .map(|(a, b)| (a - b).powi(2))
+            .sum();
         let error = (squares / cpu.len() as f32).sqrt();
         assert!(error < tolerance, "{quality:?}: {error}");
     }
@@ -90,13 +136,21 @@ fn the_cpu_is_close_to_the_reference() {
 #[test]
 fn the_gpu_agrees_with_the_cpu() {
     let mut gpus = gpus();
-    for (shape, radius_px) in [(Shape::new(131, 75, 3), 9.0), (Shape::new(200, 90, 4), 70.0), (Shape::new(5, 3, 1), 30.0), (Shape::new(97, 64, 2), 400.0)] {
+    for (shape, radius_px) in [
+        (Shape::new(131, 75, 3), 9.0),
+        (Shape::new(200, 90, 4), 70.0),
+        (Shape::new(5, 3, 1), 30.0),
+        (Shape::new(97, 64, 2), 400.0),
+    ] {
         let (source, radii) = scene(shape, radius_px);
         for settings in QUALITIES.map(|quality| by_radius(quality).highlights(1.0)) {
             let cpu = focused(&mut Renderer::new(Backend::Cpu), &settings, &source, &radii);
             for (name, gpu) in &mut gpus {
                 let error = max_error(&focused(gpu, &settings, &source, &radii), &cpu);
-                assert!(error < 1e-3, "{name}: {error} at {radius_px} for {settings:?}");
+                assert!(
+                    error < 1e-3,
+                    "{name}: {error} at {radius_px} for {settings:?}"
+                );
             }
         }
     }
@@ -108,9 +162,17 @@ fn the_gpu_agrees_on_a_depth_map_of_noise() {
     let source = noise_image(Shape::new(64, 48, 3), 4);
     let mut random = fastrand::Rng::with_seed(5);
     let radii = picture(Shape::new(64, 48, 1), |_, _, _| 60.0 * random.f32() - 30.0);
-    let cpu = focused(&mut Renderer::new(Backend::Cpu), &by_radius(Quality::Best), &source, &radii);
+    let cpu = focused(
+        &mut Renderer::new(Backend::Cpu),
+        &by_radius(Quality::Best),
+        &source,
+        &radii,
+    );
     for (name, mut gpu) in gpus() {
-        let error = max_error(&focused(&mut gpu, &by_radius(Quality::Best), &source, &radii), &cpu);
+        let error = max_error(
+            &focused(&mut gpu, &by_radius(Quality::Best), &source, &radii),
+            &cpu,
+        );
         assert!(error < 1e-3, "{name}: {error}");
     }
 }
@@ -123,7 +185,8 @@ fn a_wide_disc_changes_nothing_beyond_its_reach() {
     wider[399] = 50.0;
     let wider = Image::from_f32(wider, radii.shape()).unwrap();
     let mut cpu = Renderer::new(Backend::Cpu);
-    let [a, b] = [radii, wider].map(|radii| focused(&mut cpu, &by_radius(Quality::Best), &source, &radii));
+    let [a, b] =
+        [radii, wider].map(|radii| focused(&mut cpu, &by_radius(Quality::Best), &source, &radii));
     for (a, b) in a.chunks(1200).zip(b.chunks(1200)) {
         assert!(max_error(&a[..600], &b[..600]) < 1e-6);
     }
@@ -131,11 +194,19 @@ fn a_wide_disc_changes_nothing_beyond_its_reach() {
 
 #[test]
 fn holes_in_a_distance_map_count_as_far() {
-    let (source, settings) = (noise_image(Shape::new(40, 30, 3), 6), DepthOfField::new(2.0, Aperture::RadiusPx(6.0)));
-    let holes = map(40, 30, |x, y| [0.0, f32::NAN, f32::INFINITY, -1.0, 1e10][(x + y) % 5]);
+    let (source, settings) = (
+        noise_image(Shape::new(40, 30, 3), 6),
+        DepthOfField::new(2.0, Aperture::RadiusPx(6.0)),
+    );
+    let holes = map(40, 30, |x, y| {
+        [0.0, f32::NAN, f32::INFINITY, -1.0, 1e10][(x + y) % 5]
+    });
     for (name, mut renderer) in fast_paths() {
         let far = focused(&mut renderer, &settings, &source, &map(40, 30, |_, _| 1e9));
         assert!(max_error(&far, &source.to_f32()) > 0.3, "{name}");
-        assert!(max_error(&focused(&mut renderer, &settings, &source, &holes), &far) < 1e-5, "{name}");
+        assert!(
+            max_error(&focused(&mut renderer, &settings, &source, &holes), &far) < 1e-5,
+            "{name}"
+        );
     }
 }

@@ -24,7 +24,12 @@ fn lens() -> DepthOfField {
 
 fn expected(quality: Quality) -> Vec<f32> {
     let cpu = &mut Renderer::new(Backend::Cpu);
-    focused(cpu, &lens().quality(quality), &test_card(96, 64), &distances(|z| z))
+    focused(
+        cpu,
+        &lens().quality(quality),
+        &test_card(96, 64),
+        &distances(|z| z),
+    )
 }
 
 #[test]
@@ -35,27 +40,72 @@ fn every_encoding_gives_the_same_picture() {
     let even = move |z: f32| (z + 5.0) / (far + 5.0);
     let cases = [
         (Linear, distances(|z| z), TextureFormat::R32Float),
-        (Perspective { near, far }, distances(standard), TextureFormat::Depth24PlusStencil8),
-        (Perspective { near, far: infinite }, distances(|z| 1.0 - near / z), TextureFormat::Depth24Plus),
-        (ReversedPerspective { near, far }, distances(|z| 1.0 - standard(z)), TextureFormat::Depth32Float),
-        (ReversedPerspective { near, far: infinite }, distances(|z| near / z), TextureFormat::Depth32Float),
-        (Orthographic { near: -5.0, far }, distances(even), TextureFormat::Depth32Float),
-        (ReversedOrthographic { near: -5.0, far }, distances(|z| 1.0 - even(z)), TextureFormat::Depth32Float),
+        (
+            Perspective { near, far },
+            distances(standard),
+            TextureFormat::Depth24PlusStencil8,
+        ),
+        (
+            Perspective {
+                near,
+                far: infinite,
+            },
+            distances(|z| 1.0 - near / z),
+            TextureFormat::Depth24Plus,
+        ),
+        (
+            ReversedPerspective { near, far },
+            distances(|z| 1.0 - standard(z)),
+            TextureFormat::Depth32Float,
+        ),
+        (
+            ReversedPerspective {
+                near,
+                far: infinite,
+            },
+            distances(|z| near / z),
+            TextureFormat::Depth32Float,
+        ),
+        (
+            Orthographic { near: -5.0, far },
+            distances(even),
+            TextureFormat::Depth32Float,
+        ),
+        (
+            ReversedOrthographic { near: -5.0, far },
+            distances(|z| 1.0 - even(z)),
+            TextureFormat::Depth32Float,
+        ),
     ];
     let expected = expected(Quality::Realtime);
     assert!(max_error(&expected, &test_card(96, 64).to_f32()) > 0.3);
     for host in hosts() {
-        let (input, output) = (host.upload(&test_card(96, 64)), host.blank([96, 64], FULL, STORED));
-        let (frame, mut pass) = (Frame::new(&input, FULL, &output, FULL), Pass::new(&host.pipelines));
+        let (input, output) = (
+            host.upload(&test_card(96, 64)),
+            host.blank([96, 64], FULL, STORED),
+        );
+        let (frame, mut pass) = (
+            Frame::new(&input, FULL, &output, FULL),
+            Pass::new(&host.pipelines),
+        );
         for (encoding, depth, format) in &cases {
             // wgpu's GL back end cannot read multisampled textures.
             let multisampled = (format.has_depth_aspect() && host.api != "gl").then_some(4);
             for samples in [1].into_iter().chain(multisampled) {
-                let depth = host.drawn(depth, *format, samples).texture().create_view(&wgpu::TextureViewDescriptor {
-                    aspect: if format.has_stencil_aspect() { wgpu::TextureAspect::DepthOnly } else { wgpu::TextureAspect::All },
-                    ..Default::default()
-                });
-                host.submit(|encoder| pass.depth_of_field(encoder, &frame, &depth, *encoding, &lens())).unwrap();
+                let depth = host.drawn(depth, *format, samples).texture().create_view(
+                    &wgpu::TextureViewDescriptor {
+                        aspect: if format.has_stencil_aspect() {
+                            wgpu::TextureAspect::DepthOnly
+                        } else {
+                            wgpu::TextureAspect::All
+                        },
+                        ..Default::default()
+                    },
+                );
+                host.submit(|encoder| {
+                    pass.depth_of_field(encoder, &frame, &depth, *encoding, &lens())
+                })
+                .unwrap();
                 let error = max_error(&host.read(&output), &expected);
                 assert!(error < 1e-3, "{} {encoding:?} {samples}: {error}", host.api);
             }
@@ -73,13 +123,20 @@ fn half_floats_and_a_viewport_serve_both_qualities() {
         })
     };
     for host in hosts() {
-        let (depth, mut pass) = (host.upload(&inset(distances(|z| z))), Pass::new(&host.pipelines));
+        let (depth, mut pass) = (
+            host.upload(&inset(distances(|z| z))),
+            Pass::new(&host.pipelines),
+        );
         for quality in [Quality::Realtime, Quality::Best] {
             let screen = host.drawn(&inset(test_card(96, 64)), HALF, 1);
             let frame = Frame::new(&screen, HALF, &screen, HALF).viewport(7, 9, 96, 64);
             let settings = lens().quality(quality);
-            host.submit(|encoder| pass.depth_of_field(encoder, &frame, &depth, DepthEncoding::Linear, &settings)).unwrap();
-            let expected = inset(Image::from_f32(expected(quality), Shape::new(96, 64, 4)).unwrap());
+            host.submit(|encoder| {
+                pass.depth_of_field(encoder, &frame, &depth, DepthEncoding::Linear, &settings)
+            })
+            .unwrap();
+            let expected =
+                inset(Image::from_f32(expected(quality), Shape::new(96, 64, 4)).unwrap());
             let error = max_error(&host.read(&screen), &expected.to_f32());
             assert!(error < 4e-3, "{} {quality:?}: {error}", host.api);
         }
@@ -88,11 +145,33 @@ fn half_floats_and_a_viewport_serve_both_qualities() {
 
 #[test]
 fn one_nan_in_colour_or_depth_stays_small() {
-    let broken = |channels, value| picture(Shape::new(64, 64, channels), |x, y, _| if (x, y) == (10 * channels, 30) { f32::NAN } else { value });
+    let broken = |channels, value| {
+        picture(Shape::new(64, 64, channels), |x, y, _| {
+            if (x, y) == (10 * channels, 30) {
+                f32::NAN
+            } else {
+                value
+            }
+        })
+    };
     for host in hosts() {
-        let (input, depth, output) = (host.upload(&broken(4, 0.5)), host.upload(&broken(1, 9.0)), host.blank([64, 64], FULL, STORED));
-        let (frame, mut pass) = (Frame::new(&input, FULL, &output, FULL), Pass::new(&host.pipelines));
-        host.submit(|encoder| pass.depth_of_field(encoder, &frame, &depth, DepthEncoding::Linear, &lens())).unwrap();
-        assert!(max_error(&host.read(&output), &[0.5; 64 * 64 * 4]) < 0.01, "{}", host.api);
+        let (input, depth, output) = (
+            host.upload(&broken(4, 0.5)),
+            host.upload(&broken(1, 9.0)),
+            host.blank([64, 64], FULL, STORED),
+        );
+        let (frame, mut pass) = (
+            Frame::new(&input, FULL, &output, FULL),
+            Pass::new(&host.pipelines),
+        );
+        host.submit(|encoder| {
+            pass.depth_of_field(encoder, &frame, &depth, DepthEncoding::Linear, &lens())
+        })
+        .unwrap();
+        assert!(
+            max_error(&host.read(&output), &[0.5; 64 * 64 * 4]) < 0.01,
+            "{}",
+            host.api
+        );
     }
 }

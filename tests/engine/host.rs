@@ -23,15 +23,25 @@ pub struct Host {
 pub fn hosts_with(features: wgpu::Features) -> Vec<Host> {
     let open = |known: roundel::Adapter| {
         let instance = wgpu::Instance::default();
-        let all = pollster::block_on(instance.enumerate_adapters(wgpu::Backends::from_comma_list(&known.api)));
-        let adapter = all.iter().find(|adapter| adapter.get_info().name == known.name).unwrap();
+        let all = pollster::block_on(
+            instance.enumerate_adapters(wgpu::Backends::from_comma_list(&known.api)),
+        );
+        let adapter = all
+            .iter()
+            .find(|adapter| adapter.get_info().name == known.name)
+            .unwrap();
         let request = adapter.request_device(&wgpu::DeviceDescriptor {
             required_features: features & adapter.features(),
             ..Default::default()
         });
         let (device, queue) = pollster::block_on(request).unwrap();
         let pipelines = Pipelines::new(&device, &queue);
-        Host { api: known.api, device, queue, pipelines }
+        Host {
+            api: known.api,
+            device,
+            queue,
+            pipelines,
+        }
     };
     adapters().into_iter().map(open).collect()
 }
@@ -49,10 +59,18 @@ pub fn test_card(width: usize, height: usize) -> Image {
     })
 }
 
-pub fn descriptor(size: [usize; 2], format: TextureFormat, usage: TextureUsages) -> wgpu::TextureDescriptor<'static> {
+pub fn descriptor(
+    size: [usize; 2],
+    format: TextureFormat,
+    usage: TextureUsages,
+) -> wgpu::TextureDescriptor<'static> {
     wgpu::TextureDescriptor {
         label: None,
-        size: wgpu::Extent3d { width: size[0] as u32, height: size[1] as u32, depth_or_array_layers: 1 },
+        size: wgpu::Extent3d {
+            width: size[0] as u32,
+            height: size[1] as u32,
+            depth_or_array_layers: 1,
+        },
         mip_level_count: 1,
         sample_count: 1,
         dimension: wgpu::TextureDimension::D2,
@@ -66,22 +84,50 @@ pub fn descriptor(size: [usize; 2], format: TextureFormat, usage: TextureUsages)
 
 impl Host {
     pub fn view(&self, descriptor: &wgpu::TextureDescriptor<'_>) -> wgpu::TextureView {
-        self.device.create_texture(descriptor).create_view(&Default::default())
+        self.device
+            .create_texture(descriptor)
+            .create_view(&Default::default())
     }
 
     /// It can also be read back.
-    pub fn blank(&self, size: [usize; 2], format: TextureFormat, usage: TextureUsages) -> wgpu::TextureView {
+    pub fn blank(
+        &self,
+        size: [usize; 2],
+        format: TextureFormat,
+        usage: TextureUsages,
+    ) -> wgpu::TextureView {
         self.view(&descriptor(size, format, usage | TextureUsages::COPY_SRC))
     }
 
     /// An image of one or four channels, in full floats.
     pub fn upload(&self, image: &Image) -> wgpu::TextureView {
-        let Shape { width_px, height_px, channels, .. } = image.shape();
-        let format = if channels == 1 { TextureFormat::R32Float } else { FULL };
-        let view = self.blank([width_px, height_px], format, SAMPLED | STORED | TextureUsages::COPY_DST);
-        let layout = wgpu::TexelCopyBufferLayout { bytes_per_row: Some((4 * channels * width_px) as u32), ..Default::default() };
+        let Shape {
+            width_px,
+            height_px,
+            channels,
+            ..
+        } = image.shape();
+        let format = if channels == 1 {
+            TextureFormat::R32Float
+        } else {
+            FULL
+        };
+        let view = self.blank(
+            [width_px, height_px],
+            format,
+            SAMPLED | STORED | TextureUsages::COPY_DST,
+        );
+        let layout = wgpu::TexelCopyBufferLayout {
+            bytes_per_row: Some((4 * channels * width_px) as u32),
+            ..Default::default()
+        };
         let texture = view.texture();
-        (self.queue).write_texture(texture.as_image_copy(), bytemuck::cast_slice(&image.to_f32()), layout, texture.size());
+        (self.queue).write_texture(
+            texture.as_image_copy(),
+            bytemuck::cast_slice(&image.to_f32()),
+            layout,
+            texture.size(),
+        );
         view
     }
 
@@ -97,7 +143,9 @@ impl Host {
         let image = read_texture(&self.device, &self.queue, view.texture()).unwrap();
         let format = view.texture().format();
         match image.samples() {
-            Samples::U8(codes) if format == format.remove_srgb_suffix() => codes.iter().map(|&code| f32::from(code) / 255.0).collect(),
+            Samples::U8(codes) if format == format.remove_srgb_suffix() => {
+                codes.iter().map(|&code| f32::from(code) / 255.0).collect()
+            }
             _ => image.to_f32(),
         }
     }
@@ -105,14 +153,25 @@ impl Host {
     /// A texture of any colour or depth format that holds `image`.
     pub fn drawn(&self, image: &Image, format: TextureFormat, samples: u32) -> wgpu::TextureView {
         // GL cannot draw to full floats.
-        if format == FULL {
+        if format == FULL || format == TextureFormat::R32Float {
             return self.upload(image);
         }
         let size = [image.shape().width_px, image.shape().height_px];
         let is_depth = format.has_depth_aspect();
-        let copied = if is_depth { TextureUsages::empty() } else { TextureUsages::COPY_SRC };
-        let view = self.view(&wgpu::TextureDescriptor { sample_count: samples, ..descriptor(size, format, SAMPLED | DRAWN | copied) });
-        let (output, channels) = if is_depth { ("@builtin(frag_depth) f32", "r") } else { ("@location(0) vec4f", "rgba") };
+        let copied = if is_depth {
+            TextureUsages::empty()
+        } else {
+            TextureUsages::COPY_SRC
+        };
+        let view = self.view(&wgpu::TextureDescriptor {
+            sample_count: samples,
+            ..descriptor(size, format, SAMPLED | DRAWN | copied)
+        });
+        let (output, channels) = if is_depth {
+            ("@builtin(frag_depth) f32", "r")
+        } else {
+            ("@location(0) vec4f", "rgba")
+        };
         let source = format!(
             "@group(0) @binding(0) var image: texture_2d<f32>;
             @vertex fn corner(@builtin(vertex_index) i: u32) -> @builtin(position) vec4f {{
@@ -122,35 +181,67 @@ impl Host {
                 return textureLoad(image, vec2i(at.xy), 0).{channels};
             }}"
         );
-        let module = &(self.device).create_shader_module(wgpu::ShaderModuleDescriptor { label: None, source: wgpu::ShaderSource::Wgsl(source.into()) });
-        let targets = &[Some(format.into())][..usize::from(!is_depth)];
-        let pipeline = self.device.create_render_pipeline(&wgpu::RenderPipelineDescriptor {
+        let module = &(self.device).create_shader_module(wgpu::ShaderModuleDescriptor {
             label: None,
-            layout: None,
-            vertex: wgpu::VertexState { module, entry_point: None, compilation_options: Default::default(), buffers: &[] },
-            primitive: Default::default(),
-            depth_stencil: is_depth.then(|| wgpu::DepthStencilState {
-                format,
-                depth_write_enabled: Some(true),
-                depth_compare: Some(wgpu::CompareFunction::Always),
-                stencil: Default::default(),
-                bias: Default::default(),
-            }),
-            multisample: wgpu::MultisampleState { count: samples, ..Default::default() },
-            fragment: Some(wgpu::FragmentState { module, entry_point: None, compilation_options: Default::default(), targets }),
-            multiview_mask: None,
-            cache: None,
+            source: wgpu::ShaderSource::Wgsl(source.into()),
         });
+        let targets = &[Some(format.into())][..usize::from(!is_depth)];
+        let pipeline = self
+            .device
+            .create_render_pipeline(&wgpu::RenderPipelineDescriptor {
+                label: None,
+                layout: None,
+                vertex: wgpu::VertexState {
+                    module,
+                    entry_point: None,
+                    compilation_options: Default::default(),
+                    buffers: &[],
+                },
+                primitive: Default::default(),
+                depth_stencil: is_depth.then(|| wgpu::DepthStencilState {
+                    format,
+                    depth_write_enabled: Some(true),
+                    depth_compare: Some(wgpu::CompareFunction::Always),
+                    stencil: Default::default(),
+                    bias: Default::default(),
+                }),
+                multisample: wgpu::MultisampleState {
+                    count: samples,
+                    ..Default::default()
+                },
+                fragment: Some(wgpu::FragmentState {
+                    module,
+                    entry_point: None,
+                    compilation_options: Default::default(),
+                    targets,
+                }),
+                multiview_mask: None,
+                cache: None,
+            });
         let bindings = self.device.create_bind_group(&wgpu::BindGroupDescriptor {
             label: None,
             layout: &pipeline.get_bind_group_layout(0),
-            entries: &[wgpu::BindGroupEntry { binding: 0, resource: wgpu::BindingResource::TextureView(&self.upload(image)) }],
+            entries: &[wgpu::BindGroupEntry {
+                binding: 0,
+                resource: wgpu::BindingResource::TextureView(&self.upload(image)),
+            }],
         });
-        let colour = wgpu::RenderPassColorAttachment { view: &view, depth_slice: None, resolve_target: None, ops: Default::default() };
+        let colour = wgpu::RenderPassColorAttachment {
+            view: &view,
+            depth_slice: None,
+            resolve_target: None,
+            ops: Default::default(),
+        };
         self.submit(|encoder| {
             let mut pass = encoder.begin_render_pass(&wgpu::RenderPassDescriptor {
                 color_attachments: &[Some(colour)][..targets.len()],
-                depth_stencil_attachment: is_depth.then(|| wgpu::RenderPassDepthStencilAttachment { view: &view, depth_ops: Some(Default::default()), stencil_ops: None }),
+                depth_stencil_attachment: is_depth.then(|| {
+                    wgpu::RenderPassDepthStencilAttachment {
+                        view: &view,
+                        depth_ops: Some(Default::default()),
+                        stencil_ops: None,
+                    }
+                }),
                 ..Default::default()
             });
             pass.set_pipeline(&pipeline);

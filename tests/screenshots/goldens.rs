@@ -51,6 +51,15 @@ fn the_cpu_matches_the_goldens() {
 }
 
 #[test]
+fn every_gpu_matches_the_goldens() {
+    for (api, mut gpu) in crate::support::gpus() {
+        for shot in shots() {
+            golden(&shot, &api).assert(&shot.render(&mut gpu, SampleType::U8).unwrap());
+        }
+    }
+}
+
+#[test]
 fn every_golden_bites() {
     for shot in shots() {
         let kernel = &shot.kernel;

@@ -6,6 +6,8 @@ mod goldens;
 mod helper;
 mod repeatable;
 mod scene;
+#[path = "../support/mod.rs"]
+mod support;
 
 use std::path::Path;
 

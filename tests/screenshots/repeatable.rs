@@ -2,6 +2,7 @@
 
 use std::time::Duration;
 
+use roundel::compare::Compare;
 use roundel::{Aperture, Backend, Blur, DepthOfField, Image, Renderer, SampleType, Shape};
 
 use crate::scene::shots;
@@ -38,6 +39,21 @@ fn the_cpu_gives_the_same_bits_on_any_number_of_threads() {
     };
     let first = pictures(1);
     assert!([2, 5].into_iter().all(|threads| pictures(threads) == first));
+}
+
+#[test]
+fn every_gpu_is_within_one_step_of_the_cpu() {
+    let one_step = Compare::new().tolerance(1.0 / 255.0);
+    for (api, mut gpu) in crate::support::gpus() {
+        for shot in shots() {
+            let cpu = shot.render(&mut Renderer::new(Backend::Cpu), SampleType::U8);
+            let difference = one_step.images(
+                &cpu.unwrap(),
+                &shot.render(&mut gpu, SampleType::U8).unwrap(),
+            );
+            assert!(difference.matches(), "{api} {}: {difference}", shot.name);
+        }
+    }
 }
 
 // Scratch memory is kept between calls, and must carry nothing from one picture to the next.

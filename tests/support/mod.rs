@@ -29,7 +29,12 @@ pub fn adapters() -> Vec<Adapter> {
 }
 
 pub fn gpus() -> Vec<(String, Renderer)> {
-    let open = |adapter: Adapter| (adapter.api.clone(), Renderer::new(Backend::Gpu).adapter(adapter));
+    let open = |adapter: Adapter| {
+        (
+            adapter.api.clone(),
+            Renderer::new(Backend::Gpu).adapter(adapter),
+        )
+    };
     adapters().into_iter().map(open).collect()
 }
 
@@ -43,7 +48,8 @@ pub fn fast_paths() -> Vec<(String, Renderer)> {
 pub fn picture(shape: Shape, mut value: impl FnMut(usize, usize, usize) -> f32) -> Image {
     let (width, channels) = (shape.width_px, shape.channels);
     let count = width * shape.height_px * channels;
-    let samples = (0..count).map(|at| value(at / channels % width, at / channels / width, at % channels));
+    let samples =
+        (0..count).map(|at| value(at / channels % width, at / channels / width, at % channels));
     Image::from_f32(samples.collect(), shape).unwrap()
 }
 
@@ -58,16 +64,29 @@ pub fn blurred(renderer: &mut Renderer, blur: &Blur, source: &Image) -> Vec<f32>
     target.to_f32()
 }
 
-pub fn focused(renderer: &mut Renderer, settings: &DepthOfField, source: &Image, depth: &Image) -> Vec<f32> {
+pub fn focused(
+    renderer: &mut Renderer,
+    settings: &DepthOfField,
+    source: &Image,
+    depth: &Image,
+) -> Vec<f32> {
     let mut target = Image::new_like(source);
-    renderer.depth_of_field(settings, source, depth, &mut target).unwrap();
+    renderer
+        .depth_of_field(settings, source, depth, &mut target)
+        .unwrap();
     target.to_f32()
 }
 
 /// NaN counts as an infinite error.
 pub fn max_error(a: &[f32], b: &[f32]) -> f32 {
     assert_eq!(a.len(), b.len());
-    let error = |(a, b): (&f32, &f32)| if (a - b).is_nan() { f32::INFINITY } else { (a - b).abs() };
+    let error = |(a, b): (&f32, &f32)| {
+        if (a - b).is_nan() {
+            f32::INFINITY
+        } else {
+            (a - b).abs()
+        }
+    };
     a.iter().zip(b).map(error).fold(0.0, f32::max)
 }
 
@@ -77,7 +96,11 @@ pub fn peak(samples: &[f32]) -> f32 {
 
 /// The radius of an even disc that holds as much as a light's image does at its plateau.
 pub fn disc_radius_px(samples: &[f32]) -> f32 {
-    let mut lit: Vec<f32> = samples.iter().copied().filter(|&v| v > 0.5 * peak(samples)).collect();
+    let mut lit: Vec<f32> = samples
+        .iter()
+        .copied()
+        .filter(|&v| v > 0.5 * peak(samples))
+        .collect();
     lit.sort_by(f32::total_cmp);
     let half = 0.5 * lit[lit.len() / 2];
     (samples.iter().filter(|&&v| v > half).count() as f32 / std::f32::consts::PI).sqrt()

@@ -4,7 +4,8 @@ use std::time::Instant;
 
 use anyhow::{Context, Result};
 use roundel::{
-    Aperture, Blur, DepthOfField, Image, Pixels, PixelsMut, Quality, Report, SampleType, Samples, Shape,
+    Aperture, Blur, DepthOfField, Image, Pixels, PixelsMut, Quality, Report, SampleType, Samples,
+    Shape,
 };
 use serde_json::json;
 
@@ -23,7 +24,13 @@ pub struct Args {
     size: (u32, u32),
 
     /// The disc's radius: pixels (12.5) or a share of the image height (2%)
-    #[arg(short, long, value_name = "R", default_value = "16", allow_hyphen_values = true)]
+    #[arg(
+        short,
+        long,
+        value_name = "R",
+        default_value = "16",
+        allow_hyphen_values = true
+    )]
     radius: Radius,
 
     /// Work at full resolution, without short cuts
@@ -62,27 +69,44 @@ fn time(args: &Args, shape: Shape, radius_px: f32) -> Result<Vec<(f64, Report)>>
     let kernel = args.render.kernel.load()?;
     let mut random = fastrand::Rng::with_seed(1);
     let (noise, mut output) = (samples(shape, |_| random.f32())?, samples(shape, |_| 0.0)?);
-    let (source, mut target) = (Pixels::new(&noise, shape)?, PixelsMut::new(&mut output, shape)?);
-    let blur = (Blur::new(radius_px).kernel(kernel.clone()).exact(args.exact)).highlights(args.render.highlights);
+    let (source, mut target) = (
+        Pixels::new(&noise, shape)?,
+        PixelsMut::new(&mut output, shape)?,
+    );
+    let blur = (Blur::new(radius_px)
+        .kernel(kernel.clone())
+        .exact(args.exact))
+    .highlights(args.render.highlights);
     let floor = |quality: Quality| -> Result<_> {
         // From the horizon to half the focus distance, where the radius is as large again.
         let flat = Shape::new(shape.width_px, shape.height_px, 1);
-        let distances = samples(flat, |at| 0.5 * flat.height_px as f32 / (at / flat.width_px + 1) as f32)?;
-        let settings = DepthOfField::new(1.0, Aperture::RadiusPx(radius_px)).kernel(kernel).quality(quality);
-        Ok((settings.highlights(args.render.highlights), Image::from_f32(distances, flat)?))
+        let distances = samples(flat, |at| {
+            0.5 * flat.height_px as f32 / (at / flat.width_px + 1) as f32
+        })?;
+        let settings = DepthOfField::new(1.0, Aperture::RadiusPx(radius_px))
+            .kernel(kernel)
+            .quality(quality);
+        Ok((
+            settings.highlights(args.render.highlights),
+            Image::from_f32(distances, flat)?,
+        ))
     };
     let floor = args.dof.map(floor).transpose()?;
     let mut run = || -> Result<(f64, Report)> {
         let start = Instant::now();
         let report = match &floor {
-            Some((settings, depth)) => renderer.depth_of_field(settings, &source, depth, &mut target),
+            Some((settings, depth)) => {
+                renderer.depth_of_field(settings, &source, depth, &mut target)
+            }
             None => renderer.blur(&blur, &source, &mut target),
         };
         Ok((1e3 * start.elapsed().as_secs_f64(), report?))
     };
 
     let (warm_up_ms, _) = run()?;
-    let count = args.runs.unwrap_or(((1e3 / warm_up_ms) as u32).clamp(3, 50));
+    let count = args
+        .runs
+        .unwrap_or(((1e3 / warm_up_ms) as u32).clamp(3, 50));
     let mut runs = (0..count).map(|_| run()).collect::<Result<Vec<_>>>()?;
     runs.sort_by(|a, b| a.0.total_cmp(&b.0));
     Ok(runs)
@@ -93,10 +117,14 @@ pub fn run(args: &Args) -> Result<()> {
     let radius_px = args.radius.px(height);
     let runs = time(args, Shape::new(width, height, 3), radius_px)?;
     let ((best_ms, report), median_ms) = (&runs[0], runs[runs.len() / 2].0);
-    let device_time = runs.iter().filter_map(|(_, report)| report.cost.device_time).min();
+    let device_time = runs
+        .iter()
+        .filter_map(|(_, report)| report.cost.device_time)
+        .min();
     let device_ms = device_time.map(|time| 1e3 * time.as_secs_f64());
     let (cost, backend) = (&report.cost, backend_name(report.backend));
-    let per_pixel = |count: u64| (count > 0).then(|| (count as f64 / (width * height) as f64).round());
+    let per_pixel =
+        |count: u64| (count > 0).then(|| (count as f64 / (width * height) as f64).round());
     let (bytes, multiply_adds) = (per_pixel(cost.bytes_moved), per_pixel(cost.multiply_adds));
     let threads = rayon::current_num_threads();
     let device = match &report.adapter {
@@ -112,10 +140,21 @@ pub fn run(args: &Args) -> Result<()> {
         }));
     }
     let lines = [
-        Some(format!("{width}x{height}, radius {radius_px}: {}", cost.plan)),
+        Some(format!(
+            "{width}x{height}, radius {radius_px}: {}",
+            cost.plan
+        )),
         Some(format!("{backend}: {device}")),
-        Some(format!("whole call: best {best_ms:.2} ms, median {median_ms:.2} ms of {} runs", runs.len())),
-        device_ms.map(|ms| format!("shaders alone: {ms:.3} ms in {} dispatches", cost.dispatches)),
+        Some(format!(
+            "whole call: best {best_ms:.2} ms, median {median_ms:.2} ms of {} runs",
+            runs.len()
+        )),
+        device_ms.map(|ms| {
+            format!(
+                "shaders alone: {ms:.3} ms in {} dispatches",
+                cost.dispatches
+            )
+        }),
         bytes.map(|bytes| format!("bytes moved per pixel: {bytes}")),
         multiply_adds.map(|count| format!("multiply-adds per pixel: {count}")),
     ];

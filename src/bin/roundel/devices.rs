@@ -18,7 +18,11 @@ pub struct Args {
 }
 
 pub fn describe(adapter: &Adapter) -> String {
-    let kind = if adapter.is_hardware { "hardware" } else { "software, on the CPU" };
+    let kind = if adapter.is_hardware {
+        "hardware"
+    } else {
+        "software, on the CPU"
+    };
     format!("{} ({}; {kind})", adapter.name, adapter.api)
 }
 
@@ -27,9 +31,11 @@ pub fn run(args: &Args) -> anyhow::Result<()> {
     let threads = rayon::current_num_threads();
     let hardware = adapters.iter().find(|adapter| adapter.is_hardware);
     if args.json {
-        let described = |adapter: &Adapter| json!({
-            "name": adapter.name, "api": adapter.api, "driver": adapter.driver, "hardware": adapter.is_hardware,
-        });
+        let described = |adapter: &Adapter| {
+            json!({
+                "name": adapter.name, "api": adapter.api, "driver": adapter.driver, "hardware": adapter.is_hardware,
+            })
+        };
         return say::result(json!({
             "cpu": {"instruction_set": instruction_set, "threads": threads},
             "adapters": adapters.iter().map(described).collect::<Vec<_>>(),
@@ -41,10 +47,17 @@ pub fn run(args: &Args) -> anyhow::Result<()> {
         say::result("gpu: none")?;
     }
     for adapter in &adapters {
-        say::result(format_args!("gpu: {}, driver {}", describe(adapter), adapter.driver))?;
+        say::result(format_args!(
+            "gpu: {}, driver {}",
+            describe(adapter),
+            adapter.driver
+        ))?;
     }
     say::result(match hardware {
-        Some(adapter) => format!("auto: {} for jobs that repay the transfers, and else the CPU", adapter.name),
+        Some(adapter) => format!(
+            "auto: {} for jobs that repay the transfers, and else the CPU",
+            adapter.name
+        ),
         None => "auto: the CPU, since there is no hardware GPU".into(),
     })
 }

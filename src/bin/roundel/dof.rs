@@ -18,7 +18,8 @@ const KINDS: &[(&str, DepthKind)] = &[
     ("radius", DepthKind::Radius),
 ];
 
-pub const QUALITIES: &[(&str, Quality)] = &[("best", Quality::Best), ("realtime", Quality::Realtime)];
+pub const QUALITIES: &[(&str, Quality)] =
+    &[("best", Quality::Best), ("realtime", Quality::Realtime)];
 
 /// Relative depth in floats may overshoot 0 and 1 by this much, as resizing makes it do.
 const OVERSHOOT: f32 = 0.1;

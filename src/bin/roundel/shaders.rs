@@ -38,7 +38,13 @@ pub struct Args {
     size: (u32, u32),
 
     /// The blur's radius, and for depth of field the radius at infinity: pixels or a share of the height
-    #[arg(short, long, value_name = "R", default_value = "16", allow_hyphen_values = true)]
+    #[arg(
+        short,
+        long,
+        value_name = "R",
+        default_value = "16",
+        allow_hyphen_values = true
+    )]
     radius: Radius,
 
     #[command(flatten)]
@@ -64,12 +70,20 @@ pub struct Args {
 pub fn run(args: &Args) -> anyhow::Result<()> {
     let (width, height) = args.size;
     let (kernel, radius_px) = (args.kernel.load()?, args.radius.px(height as usize));
-    let lens = DepthOfField::new(args.focus, Aperture::RadiusPx(radius_px)).max_radius_px(args.max_radius.px(height as usize));
+    let lens = DepthOfField::new(args.focus, Aperture::RadiusPx(radius_px))
+        .max_radius_px(args.max_radius.px(height as usize));
     (Export::new(args.language).size(width, height))
         .full_precision(args.full_precision)
-        .blur(Blur::new(radius_px).kernel(kernel.clone()).exact(args.exact))
+        .blur(
+            Blur::new(radius_px)
+                .kernel(kernel.clone())
+                .exact(args.exact),
+        )
         .depth_of_field(DepthEncoding::Linear, lens.kernel(kernel))
         .save(&args.output)?;
-    say::note(format_args!("wrote the shaders and manifest.json to {}", args.output.display()));
+    say::note(format_args!(
+        "wrote the shaders and manifest.json to {}",
+        args.output.display()
+    ));
     Ok(())
 }

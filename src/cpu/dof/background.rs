@@ -173,7 +173,9 @@ impl Background {
         // pixel depends on the widest disc elsewhere in the picture.
         let (per_sample, wider_px) = (1.0 / (2 << level) as f32, behind_px.max(-radius_px));
         let around_edge = 2.5 * (behind_px - radius_px) * per_sample - 1.0;
-        let in_reach = around_edge.min(4.5 * wider_px * per_sample - 3.0).clamp(0.0, 1.0);
+        let in_reach = around_edge
+            .min(4.5 * wider_px * per_sample - 3.0)
+            .clamp(0.0, 1.0);
         in_reach * clearly_behind(radius_px, behind_px)
     }
 

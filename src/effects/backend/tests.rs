@@ -34,7 +34,9 @@ impl ReadRows for Fatal<'_> {
 
 fn blur_while(backends: &mut Backends, destroy: &(dyn Fn() + Sync)) -> Result<Vec<f32>, Error> {
     let shape = Shape::new(150, 400, 4);
-    let samples: Vec<f32> = (0..150 * 400 * 4).map(|i| (i % 251) as f32 / 251.0).collect();
+    let samples: Vec<f32> = (0..150 * 400 * 4)
+        .map(|i| (i % 251) as f32 / 251.0)
+        .collect();
     let mut target = Image::from_f32(samples.clone(), shape).unwrap();
     let blur = Blur::new(14.0).exact(true);
     let writer = target.writer();
@@ -46,7 +48,10 @@ fn blur_while(backends: &mut Backends, destroy: &(dyn Fn() + Sync)) -> Result<Ve
         memory_bytes: 3 << 20,
     };
     // On one thread the GPU always looks worth its transfers.
-    let pool = rayon::ThreadPoolBuilder::new().num_threads(1).build().unwrap();
+    let pool = rayon::ThreadPoolBuilder::new()
+        .num_threads(1)
+        .build()
+        .unwrap();
     pool.install(|| backends.blur(&blur, &Plan::of(&blur), job))?;
     drop(writer);
     Ok(target.to_f32())

@@ -12,16 +12,24 @@ pub(super) fn usable() -> Vec<wgpu::Adapter> {
     let instance = wgpu::InstanceDescriptor::new_without_display_handle_from_env();
     let backends = instance.backends;
     // wgpu's own helper panics when the name matches nothing.
-    let name = std::env::var("WGPU_ADAPTER_NAME").unwrap_or_default().to_lowercase();
-    let mut adapters = pollster::block_on(wgpu::Instance::new(instance).enumerate_adapters(backends));
+    let name = std::env::var("WGPU_ADAPTER_NAME")
+        .unwrap_or_default()
+        .to_lowercase();
+    let mut adapters =
+        pollster::block_on(wgpu::Instance::new(instance).enumerate_adapters(backends));
     adapters.retain(|adapter| {
         let flags = adapter.get_downlevel_capabilities().flags;
-        flags.contains(wgpu::DownlevelFlags::COMPUTE_SHADERS) && adapter.get_info().name.to_lowercase().contains(&name)
+        flags.contains(wgpu::DownlevelFlags::COMPUTE_SHADERS)
+            && adapter.get_info().name.to_lowercase().contains(&name)
     });
     adapters.sort_by_key(|adapter| {
         let info = adapter.get_info();
         let is_discrete = info.device_type == wgpu::DeviceType::DiscreteGpu;
-        (!describe(adapter).is_hardware, info.backend == wgpu::Backend::Gl, !is_discrete)
+        (
+            !describe(adapter).is_hardware,
+            info.backend == wgpu::Backend::Gl,
+            !is_discrete,
+        )
     });
     adapters
 }
@@ -31,7 +39,9 @@ pub(super) fn describe(adapter: &wgpu::Adapter) -> Adapter {
     Adapter {
         is_hardware: info.device_type != wgpu::DeviceType::Cpu,
         api: info.backend.to_string(),
-        driver: format!("{} {}", info.driver, info.driver_info).trim().into(),
+        driver: format!("{} {}", info.driver, info.driver_info)
+            .trim()
+            .into(),
         name: info.name,
     }
 }

@@ -18,7 +18,10 @@ pub(super) struct Clock {
 
 impl Clock {
     pub fn new(device: &wgpu::Device) -> Option<Self> {
-        let (label, usage) = ("roundel.clock", wgpu::BufferUsages::QUERY_RESOLVE | wgpu::BufferUsages::COPY_SRC);
+        let (label, usage) = (
+            "roundel.clock",
+            wgpu::BufferUsages::QUERY_RESOLVE | wgpu::BufferUsages::COPY_SRC,
+        );
         (device.features().contains(wgpu::Features::TIMESTAMP_QUERY)).then(|| Self {
             queries: device.create_query_set(&wgpu::QuerySetDescriptor {
                 label: Some(label),
@@ -36,8 +39,10 @@ impl Clock {
     }
 
     pub fn read(&self, gpu: &Pipelines) -> Result<Duration, Error> {
-        let [start, end]: [u64; 2] = with_mapped(&gpu.device, &self.readable, bytemuck::pod_read_unaligned)?;
-        let nanoseconds = end.saturating_sub(start) as f64 * f64::from(gpu.queue.get_timestamp_period());
+        let [start, end]: [u64; 2] =
+            with_mapped(&gpu.device, &self.readable, bytemuck::pod_read_unaligned)?;
+        let nanoseconds =
+            end.saturating_sub(start) as f64 * f64::from(gpu.queue.get_timestamp_period());
         Ok(Duration::from_nanos(nanoseconds as u64))
     }
 }

@@ -63,18 +63,24 @@ impl Gpu {
             memory_hints: wgpu::MemoryHints::MemoryUsage,
             ..Default::default()
         });
-        let (device, queue) = pollster::block_on(request).map_err(|error| Error::NoGpu(error.to_string()))?;
+        let (device, queue) =
+            pollster::block_on(request).map_err(|error| Error::NoGpu(error.to_string()))?;
 
         let failure = Arc::new(OnceLock::new());
         let (lost, uncaught) = (failure.clone(), failure.clone());
-        device.set_device_lost_callback(move |reason, text| drop(lost.set(format!("the device was lost: {reason:?} {text}"))));
+        device.set_device_lost_callback(move |reason, text| {
+            drop(lost.set(format!("the device was lost: {reason:?} {text}")))
+        });
         device.on_uncaptured_error(Arc::new(move |error| drop(uncaught.set(error.to_string()))));
 
         let pairs = adapter.get_texture_format_features(wgpu::TextureFormat::Rg32Float);
         Ok(Self {
             adapter: adapter::describe(adapter),
             recorder: Recorder::new(&Pipelines::new(&device, &queue)),
-            terms_format: match pairs.allowed_usages.contains(wgpu::TextureUsages::STORAGE_BINDING) {
+            terms_format: match pairs
+                .allowed_usages
+                .contains(wgpu::TextureUsages::STORAGE_BINDING)
+            {
                 true => Format::Rg32Float,
                 false => Format::Rgba32Float,
             },
@@ -108,12 +114,26 @@ impl Gpu {
         let (taps, layout) = (BlurTaps::new(plan), self.layout(job.source));
         let recipe = |tile: Rect, window: Rect| taps.recipe(&layout(tile, window), job.edge, 0.0);
         for (tile, window) in tiles::of_blur(&taps, &job, recipe) {
-            self.run(&recipe(tile, window), Job { region: tile, ..job }, None, window, cost)?;
+            self.run(
+                &recipe(tile, window),
+                Job {
+                    region: tile,
+                    ..job
+                },
+                None,
+                window,
+                cost,
+            )?;
         }
         Ok(())
     }
 
-    pub fn depth_of_field(&mut self, plan: &DepthPlan, job: DepthJob<'_>, cost: &mut Cost) -> Result<(), Error> {
+    pub fn depth_of_field(
+        &mut self,
+        plan: &DepthPlan,
+        job: DepthJob<'_>,
+        cost: &mut Cost,
+    ) -> Result<(), Error> {
         let discs = DiscTaps::serving(plan, self.discs.take());
         self.discs = Some(discs.clone());
         let layout = self.layout(job.source);
@@ -149,15 +169,34 @@ impl Gpu {
     }
 
     /// Does one tile: the job's region.
-    fn run(&mut self, recipe: &Recipe, job: Job<'_>, depth: Option<&dyn ReadRows>, window: Rect, cost: &mut Cost) -> Result<(), Error> {
+    fn run(
+        &mut self,
+        recipe: &Recipe,
+        job: Job<'_>,
+        depth: Option<&dyn ReadRows>,
+        window: Rect,
+        cost: &mut Cost,
+    ) -> Result<(), Error> {
         let (gpu, tile) = (self.recorder.pipelines.clone(), job.region);
         let submitted = caught(&gpu.device, || self.submit(recipe, job, depth, window));
         let result = submitted.flatten().and_then(|buffer| {
-            transfer::receive(&gpu.device, &buffer, tile, job.target, job.source.size().channels)?;
-            self.clock.as_ref().map(|clock| clock.read(&gpu)).transpose()
+            transfer::receive(
+                &gpu.device,
+                &buffer,
+                tile,
+                job.target,
+                job.source.size().channels,
+            )?;
+            self.clock
+                .as_ref()
+                .map(|clock| clock.read(&gpu))
+                .transpose()
         });
         // A lost device makes every later call fail for reasons that only mislead.
-        let time = self.failure.get().map_or(result, |why| Err(Error::gpu(why)))?;
+        let time = self
+            .failure
+            .get()
+            .map_or(result, |why| Err(Error::gpu(why)))?;
         cost.dispatches += recipe.dispatches.len() as u64;
         cost.bytes_moved += recipe.traffic.bytes as u64;
         cost.multiply_adds += recipe.traffic.multiply_adds as u64;
@@ -165,14 +204,25 @@ impl Gpu {
         Ok(())
     }
 
-    fn submit(&mut self, recipe: &Recipe, job: Job<'_>, depth: Option<&dyn ReadRows>, window: Rect) -> Result<wgpu::Buffer, Error> {
+    fn submit(
+        &mut self,
+        recipe: &Recipe,
+        job: Job<'_>,
+        depth: Option<&dyn ReadRows>,
+        window: Rect,
+    ) -> Result<wgpu::Buffer, Error> {
         let gpu = &self.recorder.pipelines.clone();
-        let (format, usage) = (wgpu::TextureFormat::Rgba32Float, wgpu::TextureUsages::STORAGE_BINDING | wgpu::TextureUsages::COPY_SRC);
-        let (input, depth, output) = caught(&gpu.device, || (
-            self.input.upload::<4>(gpu, job.source, window, job.edge),
-            depth.map(|depth| self.depth.upload::<1>(gpu, depth, window, job.edge)),
-            self.output.sized(&gpu.device, format, job.region, usage),
-        ))?;
+        let (format, usage) = (
+            wgpu::TextureFormat::Rgba32Float,
+            wgpu::TextureUsages::STORAGE_BINDING | wgpu::TextureUsages::COPY_SRC,
+        );
+        let (input, depth, output) = caught(&gpu.device, || {
+            (
+                self.input.upload::<4>(gpu, job.source, window, job.edge),
+                depth.map(|depth| self.depth.upload::<1>(gpu, depth, window, job.edge)),
+                self.output.sized(&gpu.device, format, job.region, usage),
+            )
+        })?;
         let targets = Targets {
             input: &input,
             depth: depth.as_ref(),
@@ -186,7 +236,8 @@ impl Gpu {
         if let Some(clock) = &self.clock {
             clock.resolve(&mut encoder);
         }
-        let buffer = (self.download).record(&gpu.device, &mut encoder, output.texture(), job.region);
+        let buffer =
+            (self.download).record(&gpu.device, &mut encoder, output.texture(), job.region);
         gpu.queue.submit([encoder.finish()]);
         Ok(buffer)
     }

@@ -22,17 +22,26 @@ pub(super) fn fits(recipe: &Recipe, tile: Rect, window: Rect, memory_bytes: usiz
 }
 
 /// Each tile with the window that it reads. `recipe` takes the two.
-pub(super) fn of_blur(taps: &BlurTaps, job: &Job<'_>, recipe: impl Fn(Rect, Rect) -> Recipe) -> Vec<(Rect, Rect)> {
+pub(super) fn of_blur(
+    taps: &BlurTaps,
+    job: &Job<'_>,
+    recipe: impl Fn(Rect, Rect) -> Recipe,
+) -> Vec<(Rect, Rect)> {
     let (shape, grid_px) = (job.source.size(), taps.grid_px() as isize);
     // A window that spans an axis leaves that axis's edges to the shaders. One that does not is
     // continued past them by the host, and starts on the coarse grid.
-    let axis = |needed: Range<isize>, length: usize| match needed.start.div_euclid(grid_px) * grid_px..needed.end {
+    let axis = |needed: Range<isize>, length: usize| match needed.start.div_euclid(grid_px)
+        * grid_px..needed.end
+    {
         part if part.len() < length => part,
         _ => 0..length as isize,
     };
     let window = |tile: Rect| {
         let needed = taps.footprint(tile);
-        Rect::new(axis(needed.columns(), shape.width_px), axis(needed.rows(), shape.height_px))
+        Rect::new(
+            axis(needed.columns(), shape.width_px),
+            axis(needed.rows(), shape.height_px),
+        )
     };
     let fit = |width: usize, height: usize| {
         // Any tile but the first may start up to a grid step off.

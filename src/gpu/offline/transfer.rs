@@ -48,23 +48,53 @@ impl Plane {
         })
     }
 
-    pub fn sized(&mut self, device: &wgpu::Device, format: wgpu::TextureFormat, size: Rect, usage: wgpu::TextureUsages) -> wgpu::TextureView {
-        let fits = |view: &wgpu::TextureView| view.texture().width() as usize >= size.width && view.texture().height() as usize >= size.height;
+    pub fn sized(
+        &mut self,
+        device: &wgpu::Device,
+        format: wgpu::TextureFormat,
+        size: Rect,
+        usage: wgpu::TextureUsages,
+    ) -> wgpu::TextureView {
+        let fits = |view: &wgpu::TextureView| {
+            view.texture().width() as usize >= size.width
+                && view.texture().height() as usize >= size.height
+        };
         let view = self.0.take().filter(fits).unwrap_or_else(|| {
-            let texture = create_texture(device, "roundel.image", format, [size.width, size.height, 1], usage);
+            let texture = create_texture(
+                device,
+                "roundel.image",
+                format,
+                [size.width, size.height, 1],
+                usage,
+            );
             texture.create_view(&Default::default())
         });
         self.0.insert(view).clone()
     }
 
     /// Puts `window` of `source` in the texture's corner. A texel has `N` floats: 1 or 4.
-    pub fn upload<const N: usize>(&mut self, gpu: &Pipelines, source: &dyn ReadRows, window: Rect, edge: Edge) -> wgpu::TextureView {
-        let format = if N == 1 { wgpu::TextureFormat::R32Float } else { wgpu::TextureFormat::Rgba32Float };
+    pub fn upload<const N: usize>(
+        &mut self,
+        gpu: &Pipelines,
+        source: &dyn ReadRows,
+        window: Rect,
+        edge: Edge,
+    ) -> wgpu::TextureView {
+        let format = if N == 1 {
+            wgpu::TextureFormat::R32Float
+        } else {
+            wgpu::TextureFormat::Rgba32Float
+        };
         let usage = wgpu::TextureUsages::TEXTURE_BINDING | wgpu::TextureUsages::COPY_DST;
         let view = self.sized(&gpu.device, format, window, usage);
         let (channels, row_bytes) = (source.size().channels, window.width * N * size_of::<f32>());
         let span = Span::new(window.columns(), source.size(), edge);
-        let buffers = || (vec![0.0; span.inside_samples()], vec![0.0; window.width * channels]);
+        let buffers = || {
+            (
+                vec![0.0; span.inside_samples()],
+                vec![0.0; window.width * channels],
+            )
+        };
         let mut texels = Vec::new();
         for band in window.tiles(window.width, BAND_BYTES / row_bytes) {
             texels.resize(band.area(), [0.0; N]);
@@ -77,7 +107,12 @@ impl Plane {
             });
             let mut to = view.texture().as_image_copy();
             to.origin.y = (band.y - window.y) as u32;
-            (gpu.queue).write_texture(to, bytemuck::cast_slice(&texels), rows_of(row_bytes), extent(band));
+            (gpu.queue).write_texture(
+                to,
+                bytemuck::cast_slice(&texels),
+                rows_of(row_bytes),
+                extent(band),
+            );
         }
         view
     }
@@ -93,26 +128,46 @@ impl Download {
     }
 
     /// Records the copy of a `tile` that is in the corner of `from`.
-    pub fn record(&mut self, device: &wgpu::Device, encoder: &mut wgpu::CommandEncoder, from: &wgpu::Texture, tile: Rect) -> wgpu::Buffer {
+    pub fn record(
+        &mut self,
+        device: &wgpu::Device,
+        encoder: &mut wgpu::CommandEncoder,
+        from: &wgpu::Texture,
+        tile: Rect,
+    ) -> wgpu::Buffer {
         let stride = stride_bytes(tile.width, TEXEL_BYTES);
         let bytes = stride * tile.height;
         let buffer = (self.0.take().filter(|buffer| buffer.size() >= bytes as u64))
             .unwrap_or_else(|| create_buffer(device, "roundel.read_back", bytes, READABLE));
-        let to = wgpu::TexelCopyBufferInfo { buffer: &buffer, layout: rows_of(stride) };
+        let to = wgpu::TexelCopyBufferInfo {
+            buffer: &buffer,
+            layout: rows_of(stride),
+        };
         encoder.copy_texture_to_buffer(from.as_image_copy(), to, extent(tile));
         self.0.insert(buffer).clone()
     }
 }
 
 /// Waits for a recorded download, and writes it to `target`.
-pub(super) fn receive(device: &wgpu::Device, buffer: &wgpu::Buffer, tile: Rect, target: &dyn RowWriter, channels: usize) -> Result<(), Error> {
+pub(super) fn receive(
+    device: &wgpu::Device,
+    buffer: &wgpu::Buffer,
+    tile: Rect,
+    target: &dyn RowWriter,
+    channels: usize,
+) -> Result<(), Error> {
     with_mapped(device, buffer, |bytes| {
-        let rows = bytes.par_chunks(stride_bytes(tile.width, TEXEL_BYTES)).zip(tile.rows());
+        let rows = bytes
+            .par_chunks(stride_bytes(tile.width, TEXEL_BYTES))
+            .zip(tile.rows());
         rows.for_each_init(
             || vec![0.0; tile.width * channels],
             |buffer, (row, y)| {
                 target.write_row(tile.x as usize, y as usize, buffer, &mut |pixels| {
-                    for (pixel, texel) in pixels.chunks_exact_mut(channels).zip(row.chunks_exact(TEXEL_BYTES)) {
+                    for (pixel, texel) in pixels
+                        .chunks_exact_mut(channels)
+                        .zip(row.chunks_exact(TEXEL_BYTES))
+                    {
                         from_texel(bytemuck::pod_read_unaligned(texel), pixel);
                     }
                 });
