@@ -173,6 +173,8 @@ impl Plot {
             .filter_map(|point| point.1);
         let (low, high) = values.fold((0.0, 1e-30), |(low, high), y| (y.min(low), y.max(high)));
         let margin = 0.08 * (high - low);
+        // Ticks are summed step by step, so the one at zero can be a rounding error away from it.
+        let tick = |at: f64, span: f64| short(if at.abs() < 1e-9 * span { 0.0 } else { at });
 
         let mut chart = ChartBuilder::on(area)
             .caption(caption, font(if is_small { 15 } else { 18 }))
@@ -185,8 +187,8 @@ impl Plot {
             .configure_mesh()
             .x_labels(if is_small { 5 } else { 10 })
             .y_labels(6)
-            .x_label_formatter(&|x| short(*x))
-            .y_label_formatter(&|y| short(*y))
+            .x_label_formatter(&|x| tick(*x, x_range.end))
+            .y_label_formatter(&|y| tick(*y, high - low))
             .label_style(font(14))
             .max_light_lines(0)
             .set_all_tick_mark_size(px(4))

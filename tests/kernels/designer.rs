@@ -192,6 +192,12 @@ fn the_plot_is_labelled_and_a_name_in_it_stays_text() {
 }
 
 #[test]
+fn an_axis_labels_zero_without_its_rounding_error() {
+    let flat = Kernel::preset("flat-5").unwrap();
+    assert!(!Plot::new(&flat).to_svg().unwrap().contains("e-17"));
+}
+
+#[test]
 fn the_plot_shows_zero_as_grey_and_the_maximum_as_white() {
     let bytes = Plot::new(&Kernel::preset("ring").unwrap())
         .to_png()
