@@ -10,7 +10,10 @@ use crate::plan::{Plan, SPLINE_TAPS, Step};
 use crate::region::{Job, Rect, Span};
 
 /// What one strip may keep in the second-level cache, which is 512 KiB or more on most processors.
-const STRIP_BYTES: usize = 400 << 10;
+const STRIP_BYTES: usize = 200 << 10;
+
+/// A strip that is shrunk reads wide margins on both sides, which costs more than spilling does.
+const SHRUNK_STRIP_BYTES: usize = 800 << 10;
 
 impl Cpu {
     pub fn blur(&self, plan: &Plan, job: Job<'_>) {
@@ -51,13 +54,11 @@ fn strip_size(plan: &Plan, job: &Job<'_>) -> (usize, usize) {
     let (threads, reach, step) = (rayon::current_num_threads(), plan.reach(), plan.step.px());
     let column_side = COLUMN / job.source.size().channels;
     let column_bytes = (2 * reach + 2 * BATCH_ROWS) * COLUMN * size_of::<f32>();
-    let most_columns = (STRIP_BYTES.min(job.memory_bytes / (4 * threads)) / column_bytes).max(1);
-
-    let overlap = if plan.step == Step::ONE {
-        0
-    } else {
-        SPLINE_TAPS
+    let (strip_bytes, overlap) = match plan.step {
+        Step::ONE => (STRIP_BYTES, 0),
+        _ => (SHRUNK_STRIP_BYTES, SPLINE_TAPS),
     };
+    let most_columns = (strip_bytes.min(job.memory_bytes / (4 * threads)) / column_bytes).max(1);
     let samples = |pixels: usize| (pixels as f64 / step).ceil() as usize + overlap;
     // Strips are as wide as whole columns allow, and the last takes what is left.
     let width = |columns: usize| ((columns * column_side - overlap) as f64 * step) as usize;
@@ -67,7 +68,8 @@ fn strip_size(plan: &Plan, job: &Job<'_>) -> (usize, usize) {
     let time = |&(columns, down): &(usize, usize)| {
         let strips = job.region.width.div_ceil(width(columns)) * down;
         let rows = samples(job.region.height.div_ceil(down)) + 2 * reach;
-        strips.div_ceil(threads) * (2 * columns + 1) * rows
+        let margins = if overlap == 0 { column_side / 2 } else { reach };
+        strips.div_ceil(threads) * (columns * column_side + margins) * rows
     };
     let cuts =
         (1..=most_columns).flat_map(|columns| (1..=most_down).map(move |down| (columns, down)));

@@ -3,6 +3,7 @@
 use super::Cpu;
 use super::scratch::LINE_SAMPLES;
 use super::stencil::{COLUMN, Rows, Stencil};
+use super::vectors::vectorised;
 use crate::region::Rect;
 
 /// Input rows read at a time. More would spill the sums out of the first-level cache.
@@ -45,6 +46,7 @@ impl<'a> Convolver<'a> {
         let mut batch = self.cpu.pool.take_zeroed(BATCH_ROWS * stride);
         let mut sums = self.cpu.pool.take_zeroed(columns * column_length);
 
+        let renewed = 2 * reach + if self.stencil.overwrites(self.cpu.arch) { 0 } else { BATCH_ROWS };
         for first in (0..input.height).step_by(BATCH_ROWS) {
             let count = BATCH_ROWS.min(input.height - first);
             for (y, row) in input.rows().skip(first).zip(batch.chunks_mut(stride)) {
@@ -54,8 +56,7 @@ impl<'a> Convolver<'a> {
             let top = 2 * reach as isize - first as isize;
             let wanted = top..top + strip.height as isize;
             for (column, sums) in sums.chunks_mut(column_length).enumerate() {
-                sums.copy_within(BATCH_ROWS * COLUMN.., 0);
-                sums[2 * reach * COLUMN..].fill(0.0);
+                vectorised(self.cpu.arch, #[inline(always)] || advance(sums.as_chunks_mut().0, renewed));
                 let rows = Rows {
                     samples: &batch[column * COLUMN..],
                     stride,
@@ -67,11 +68,30 @@ impl<'a> Convolver<'a> {
             }
             for row in top.max(0) as usize..count {
                 write(strip.y + row as isize - top, &mut |out: &mut [f32]| {
-                    for (out, sums) in out.chunks_mut(COLUMN).zip(sums.chunks(column_length)) {
-                        out.copy_from_slice(&sums[row * COLUMN..][..out.len()]);
-                    }
+                    let columns = sums.as_chunks().0[row..].iter().step_by(2 * reach + BATCH_ROWS);
+                    vectorised(self.cpu.arch, #[inline(always)] || join(columns, out));
                 });
             }
         }
+    }
+}
+
+/// Moves the unfinished rows of a column to its top, and clears those after them up to `rows`.
+#[inline(always)]
+fn advance(sums: &mut [[f32; COLUMN]], rows: usize) {
+    for row in 0..rows {
+        // Rows of a known length are moved inline. A library call would cost as much as the move.
+        sums[row] = sums.get(row + BATCH_ROWS).copied().unwrap_or([0.0; COLUMN]);
+    }
+}
+
+#[inline(always)]
+fn join<'a>(mut columns: impl Iterator<Item = &'a [f32; COLUMN]>, out: &mut [f32]) {
+    let (whole, rest) = out.as_chunks_mut();
+    for (out, column) in whole.iter_mut().zip(&mut columns) {
+        *out = *column;
+    }
+    if let Some(column) = columns.next() {
+        rest.copy_from_slice(&column[..rest.len()]);
     }
 }

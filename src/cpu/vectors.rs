@@ -31,11 +31,20 @@ impl<S: Simd, const B: usize> Block<S, B> {
 
     #[inline(always)]
     pub fn plus(&self, samples: &[f32]) -> Self {
-        let mut sum = Self::load(self.simd, samples);
-        for (sum, own) in sum.vectors.iter_mut().zip(self.vectors) {
-            *sum = self.simd.add_f32s(*sum, own);
+        Self::load(self.simd, samples).and(self)
+    }
+
+    #[inline(always)]
+    pub fn and(mut self, other: &Self) -> Self {
+        for (sum, other) in self.vectors.iter_mut().zip(other.vectors) {
+            *sum = self.simd.add_f32s(*sum, other);
         }
-        sum
+        self
+    }
+
+    #[inline(always)]
+    pub fn add_to(&self, samples: &mut [f32]) {
+        self.plus(samples).store(samples);
     }
 
     /// Fused where the processor can.

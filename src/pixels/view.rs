@@ -22,6 +22,21 @@ pub(super) enum SliceMut<'a> {
     F32(&'a mut [f32]),
 }
 
+/// Asks for samples to be fetched into the second-level cache, and does not wait for them.
+///
+/// Effects go down an image in strips. The processor does not foresee the jump to each next row,
+/// and left to itself reads or writes a strip of floats at half the speed of whole rows.
+fn prefetch(samples: Option<&[f32]>) {
+    #[cfg(target_arch = "x86_64")]
+    if let (Some(samples), Some(sse)) = (samples, pulp::core_arch::x86::Sse::try_new()) {
+        for line in samples.chunks(64 / size_of::<f32>()) {
+            sse._mm_prefetch::<{ std::arch::x86_64::_MM_HINT_T1 }>(line.as_ptr().cast());
+        }
+    }
+    #[cfg(not(target_arch = "x86_64"))]
+    let _ = samples;
+}
+
 impl<'a> Slice<'a> {
     pub fn read_row(
         self,
@@ -40,7 +55,11 @@ impl<'a> Slice<'a> {
                 let halves: &[f16] = all[span].reinterpret_cast();
                 halves.convert_to_f32_slice(buffer);
             }
-            Self::F32(all) => return &all[span],
+            Self::F32(all) => {
+                let below = start + shape.width_px * shape.channels;
+                prefetch(all.get(below..below + buffer.len()));
+                return &all[span];
+            }
         }
         buffer
     }
@@ -121,6 +140,9 @@ impl RowWriter for Writer<'_> {
                 halves.convert_from_f32_slice(buffer);
             }
             AnyRows::F32(rows) => {
+                if let Some(Ok(below)) = rows.0.get(y + 1).map(Mutex::try_lock) {
+                    prefetch(below.get(span.clone()));
+                }
                 let own = &mut rows.lock(y)[span];
                 fill(own);
                 convert::clamp_alpha(own, channels);

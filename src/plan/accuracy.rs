@@ -11,7 +11,7 @@ const MAX_ERROR: f64 = 0.008;
 
 /// Far from a light, the promise is the kernel's own ripple. Cutting the kernel to a square
 /// leaves a jump of that size, and half of it is the least that any resampled plan errs by.
-const MAX_FAR_ERROR_IN_RIPPLES: f64 = 0.85;
+const MAX_FAR_ERROR_IN_RIPPLES: f64 = 0.95;
 
 /// Errors far from a light must not add much to the rings either.
 const MAX_FAR_VALUE_IN_RIPPLES: f64 = 1.5;

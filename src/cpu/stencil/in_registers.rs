@@ -1,0 +1,87 @@
+//! The inner loops for stencils with few enough terms to keep them in the registers.
+
+use pulp::Simd;
+
+use super::Add;
+use crate::cpu::vectors::Block;
+
+impl Add<'_> {
+    /// For a direct kernel of `T` taps a side. It goes down the column, and the `OPEN` sums that
+    /// are not finished stay in the registers.
+    #[inline(always)]
+    pub(super) fn down_column<S: Simd, const T: usize, const OPEN: usize, const B: usize>(self, simd: S) {
+        let (rows, reach, length) = (self.rows, T - 1, Block::<S, B>::SAMPLES);
+        let taps = &self.stencil.by_distance.as_chunks::<T>().0[..T];
+        let (margin, sums) = (reach * rows.channels, &mut self.sums[..rows.count + OPEN]);
+        for at in rows.blocks(length) {
+            let mut open = [Block::<S, B>::zero(simd); OPEN];
+            for (sum, row) in open.iter_mut().zip(&*sums) {
+                *sum = Block::load(simd, &row[at..]);
+            }
+            for (index, finished) in sums[..rows.count].iter_mut().enumerate() {
+                let samples = &rows.samples[index * rows.stride + at..][..2 * margin + length];
+                let mut weighted = [Block::<S, B>::zero(simd); T];
+                for x in 0..T {
+                    let mut pair = Block::load(simd, &samples[margin - x * rows.channels..]);
+                    if x > 0 {
+                        pair = pair.plus(&samples[margin + x * rows.channels..]);
+                    }
+                    for (sum, taps) in weighted.iter_mut().zip(taps) {
+                        sum.add_scaled(taps[x], &pair);
+                    }
+                }
+                let mut below = weighted[reach];
+                for row in (0..OPEN).rev() {
+                    below = std::mem::replace(&mut open[row], below).and(&weighted[row.abs_diff(reach)]);
+                }
+                below.store(&mut finished[at..]);
+            }
+            for (sum, row) in open.iter().zip(&mut sums[rows.count..]) {
+                sum.store(&mut row[at..]);
+            }
+        }
+    }
+
+    /// For `T` terms, which never leave the registers, `B` vectors at a time.
+    #[inline(always)]
+    pub(super) fn along_rows<S: Simd, const T: usize, const B: usize>(self, simd: S) {
+        let Self { stencil, rows, .. } = self;
+        let (reach, length) = (stencil.reach, Block::<S, B>::SAMPLES);
+        let horizontal = stencil.horizontal.first().map_or(&[][..], |(_, taps)| taps.as_chunks::<T>().0);
+        let vertical = &stencil.by_distance.as_chunks::<T>().0[..=reach];
+        for index in 0..rows.count {
+            let nearest = self.nearest(index);
+            let sums = &mut self.sums[index..=index + 2 * reach];
+            for at in rows.blocks(length) {
+                let margin = reach * rows.channels;
+                let samples = &rows.samples[index * rows.stride + at..][..2 * margin + length];
+                let mut terms = [Block::<S, B>::zero(simd); T];
+                for (term, distance) in terms.iter_mut().zip(&stencil.pivots[..T]) {
+                    let offset = distance * rows.channels;
+                    *term = Block::load(simd, &samples[margin - offset..]);
+                    if offset > 0 {
+                        *term = term.plus(&samples[margin + offset..]);
+                    }
+                }
+                for (distance, taps) in stencil.others.iter().zip(horizontal) {
+                    let offset = distance * rows.channels;
+                    let pair = Block::load(simd, &samples[margin - offset..]).plus(&samples[margin + offset..]);
+                    for (term, tap) in terms.iter_mut().zip(taps) {
+                        term.add_scaled(*tap, &pair);
+                    }
+                }
+                for distance in nearest..reach + 1 {
+                    let mut sum = Block::<S, B>::zero(simd);
+                    for (term, tap) in terms.iter().zip(&vertical[distance]) {
+                        sum.add_scaled(*tap, term);
+                    }
+                    sum.add_to(&mut sums[reach + distance][at..]);
+                    if distance > 0 {
+                        sum.add_to(&mut sums[reach - distance][at..]);
+                    }
+                }
+            }
+        }
+    }
+
+}

@@ -1,0 +1,232 @@
+//! The innermost loops: the horizontal pass, the vertical pass and the weighted sum, fused.
+//!
+//! The horizontal pass turns a short piece of one input row into terms. The vertical pass weights
+//! them once for each distance `j`, and adds that sum to the output rows `j` above and `j` below.
+//! So the terms never leave the first-level cache, and both passes fold their symmetric taps.
+
+mod in_cache;
+mod in_registers;
+
+use std::ops::Range;
+
+use pulp::{Arch, Simd, WithSimd};
+
+use crate::kernel::Term;
+use crate::plan::{Echelon, Quadrant};
+
+/// The samples in a row of sums. Every register block divides it, and the rows that one input
+/// row adds to stay in the first-level cache.
+pub(super) const COLUMN: usize = 96;
+
+/// The vertical distances that share each load of a term.
+const DISTANCES: usize = 6;
+
+/// Up to here, fewer terms would save less than it costs to keep the sums in memory.
+const ALWAYS_DIRECT_REACH: usize = 4;
+
+/// Smaller taps would only breed denormal numbers, which some processors handle very slowly.
+const LEAST_TAP: f64 = 1e-15;
+
+/// A filter, laid out for the inner loops.
+pub(super) struct Stencil {
+    pub reach: usize,
+    /// Each term starts as the pair of samples at one distance.
+    pivots: Vec<usize>,
+    /// The other distances, which a direct kernel does not have.
+    others: Vec<usize>,
+    /// Groups of terms that fit the registers, as a count and `taps[other × count + term]`.
+    horizontal: Vec<(usize, Vec<f32>)>,
+    /// For each run of distances, each term's taps. Terms that end in zeros are left off.
+    vertical: Vec<Vec<[f32; DISTANCES]>>,
+    /// The same as `taps[distance × terms + term]`, for when all terms fit the registers.
+    by_distance: Vec<f32>,
+}
+
+/// Rows of input for one column. Each starts `reach` pixels left of the first output, and is
+/// readable for a whole [`COLUMN`] and both margins.
+#[derive(Clone, Copy)]
+pub(super) struct Rows<'a> {
+    pub samples: &'a [f32],
+    pub stride: usize,
+    pub count: usize,
+    pub channels: usize,
+    /// How many samples of the column are wanted.
+    pub width: usize,
+}
+
+impl Rows<'_> {
+    /// Where each block of `length` samples starts.
+    #[inline(always)]
+    fn blocks(&self, length: usize) -> impl Iterator<Item = usize> {
+        (0..self.width.div_ceil(length).min(COLUMN / length)).map(move |block| block * length)
+    }
+}
+
+fn single(tap: f64) -> f32 {
+    if tap.abs() < LEAST_TAP {
+        0.0
+    } else {
+        tap as f32
+    }
+}
+
+fn vertical(
+    reach: usize,
+    terms: usize,
+    tap: impl Fn(usize, usize) -> f64,
+) -> Vec<Vec<[f32; DISTANCES]>> {
+    let run = |first: usize| {
+        let padded = |distance, term| {
+            if distance > reach {
+                0.0
+            } else {
+                single(tap(distance, term))
+            }
+        };
+        let of_term = |term| std::array::from_fn(|i| padded(first + i, term));
+        let mut taps: Vec<[f32; DISTANCES]> = (0..terms).map(of_term).collect();
+        while taps.pop_if(|taps| *taps == [0.0; DISTANCES]).is_some() {}
+        taps
+    };
+    (0..=reach).step_by(DISTANCES).map(run).collect()
+}
+
+fn by_distance(reach: usize, terms: usize, tap: impl Fn(usize, usize) -> f64) -> Vec<f32> {
+    (0..(reach + 1) * terms).map(|i| single(tap(i / terms, i % terms))).collect()
+}
+
+struct Registers;
+
+impl WithSimd for Registers {
+    type Output = usize;
+
+    #[inline(always)]
+    fn with_simd<S: Simd>(self, _: S) -> usize {
+        S::REGISTER_COUNT
+    }
+}
+
+impl Stencil {
+    pub fn new(terms: &[Term], arch: Arch) -> Self {
+        let reach = terms[0].taps.len() - 1;
+        if reach <= ALWAYS_DIRECT_REACH || terms.len() > reach {
+            return Self::direct(&Quadrant::of(terms));
+        }
+        let Echelon { pivots, rows } = Echelon::new(terms);
+        let others: Vec<usize> = (0..=reach).filter(|d| !pivots.contains(d)).collect();
+        let most = if arch.dispatch(Registers) >= 32 {
+            10
+        } else {
+            6
+        };
+        let groups = rows.len().div_ceil(most);
+        let group = |index: usize| {
+            let rows = &rows[index * rows.len() / groups..(index + 1) * rows.len() / groups];
+            // At distance 0 the pair is one sample counted twice.
+            let share = |distance: usize| if distance == 0 { 0.5 } else { 1.0 };
+            let at = |&d: &usize| rows.iter().map(move |row| single(share(d) * row[d]));
+            (rows.len(), others.iter().flat_map(at).collect())
+        };
+        let tap = |x: usize, y: usize| terms.iter().map(|t| t.gain * t.taps[x] * t.taps[y]).sum();
+        Self {
+            reach,
+            horizontal: (0..groups).map(group).collect(),
+            vertical: vertical(reach, rows.len(), |y, term| tap(pivots[term], y)),
+            by_distance: by_distance(reach, rows.len(), |y, term| tap(pivots[term], y)),
+            pivots,
+            others,
+        }
+    }
+
+    pub fn direct(quadrant: &Quadrant) -> Self {
+        let reach = quadrant.reach;
+        Self {
+            reach,
+            pivots: (0..=reach).collect(),
+            others: Vec::new(),
+            horizontal: Vec::new(),
+            vertical: vertical(reach, reach + 1, |y, x| quadrant.at(x as isize, y as isize)),
+            by_distance: by_distance(reach, reach + 1, |y, x| quadrant.at(x as isize, y as isize)),
+        }
+    }
+
+    /// Whether the unfinished sums of a column fit the registers.
+    pub fn overwrites(&self, arch: Arch) -> bool {
+        let most = if arch.dispatch(Registers) >= 32 { 9 } else { 4 };
+        self.others.is_empty() && self.reach <= most
+    }
+
+    /// Adds input row `r` to rows `r` to `r + 2 × reach` of `sums`, which are [`COLUMN`] wide.
+    /// Rows of `sums` outside `wanted` may be left out. Those from `2 × reach` on must be zero,
+    /// unless the stencil [`overwrites`](Self::overwrites) them.
+    pub fn add(&self, arch: Arch, rows: Rows<'_>, sums: &mut [f32], wanted: Range<isize>) {
+        arch.dispatch(Add {
+            stencil: self,
+            overwrites: self.overwrites(arch),
+            rows,
+            sums: sums.as_chunks_mut().0,
+            wanted,
+        });
+    }
+}
+
+struct Add<'a> {
+    stencil: &'a Stencil,
+    overwrites: bool,
+    rows: Rows<'a>,
+    sums: &'a mut [[f32; COLUMN]],
+    wanted: Range<isize>,
+}
+
+// Closures would lose the instruction set that `with_simd` enables, so the inner loops are plain.
+impl WithSimd for Add<'_> {
+    type Output = ();
+
+    #[inline(always)]
+    fn with_simd<S: Simd>(self, simd: S) {
+        if self.overwrites {
+            return match (self.stencil.reach, S::REGISTER_COUNT >= 32) {
+                (0, _) => self.down_column::<S, 1, 0, 6>(simd),
+                (1, _) => self.down_column::<S, 2, 2, 2>(simd),
+                (2, true) => self.down_column::<S, 3, 4, 2>(simd),
+                (3, true) => self.down_column::<S, 4, 6, 2>(simd),
+                (4, true) => self.down_column::<S, 5, 8, 2>(simd),
+                (2, _) => self.down_column::<S, 3, 4, 1>(simd),
+                (3, _) => self.down_column::<S, 4, 6, 1>(simd),
+                (4, _) => self.down_column::<S, 5, 8, 1>(simd),
+                (5, _) => self.down_column::<S, 6, 10, 1>(simd),
+                (6, _) => self.down_column::<S, 7, 12, 1>(simd),
+                (7, _) => self.down_column::<S, 8, 14, 1>(simd),
+                (8, _) => self.down_column::<S, 9, 16, 1>(simd),
+                _ => self.down_column::<S, 10, 18, 1>(simd),
+            };
+        }
+        // Terms × vectors, the vectors once more, and one tap must fit the registers.
+        match (self.stencil.pivots.len(), S::REGISTER_COUNT >= 32) {
+            (1, _) => self.along_rows::<S, 1, 6>(simd),
+            (2, _) => self.along_rows::<S, 2, 3>(simd),
+            (3, _) => self.along_rows::<S, 3, 3>(simd),
+            (4, false) => self.along_rows::<S, 4, 2>(simd),
+            (5, false) => self.along_rows::<S, 5, 2>(simd),
+            (6, false) => self.along_rows::<S, 6, 2>(simd),
+            (4, true) => self.along_rows::<S, 4, 3>(simd),
+            (5, true) => self.along_rows::<S, 5, 3>(simd),
+            (6, true) => self.along_rows::<S, 6, 3>(simd),
+            (7, true) => self.along_rows::<S, 7, 3>(simd),
+            (8, true) => self.along_rows::<S, 8, 3>(simd),
+            (9, true) => self.along_rows::<S, 9, 3>(simd),
+            (10, true) => self.along_rows::<S, 10, 2>(simd),
+            _ => self.in_cache(simd),
+        }
+    }
+}
+
+impl Add<'_> {
+    /// The least distance from input row `index` to a row that is wanted.
+    #[inline(always)]
+    fn nearest(&self, index: usize) -> usize {
+        let centre = (index + self.stencil.reach) as isize;
+        (self.wanted.start - centre).max(centre + 1 - self.wanted.end).max(0) as usize
+    }
+
+}
