@@ -46,14 +46,20 @@ pub trait ReadRows: Sync {
     /// The size of the image, and the channels that `read_row` hands out.
     fn size(&self) -> Shape;
 
-    /// The `buffer.len() / channels` pixels that start at (`x`, `y`), all inside the image.
-    /// They come back in `buffer`, or borrowed from the image if they need no conversion.
-    fn read_row<'a>(&'a self, x: usize, y: usize, buffer: &'a mut [f32]) -> &'a [f32];
+    /// Gets the `buffer.len() / channels` pixels that start at (`x`, `y`), all inside the image.
+    /// It lends them if they need no conversion, and else fills `buffer` and returns `None`.
+    fn fetch_row(&self, x: usize, y: usize, buffer: &mut [f32]) -> Option<&[f32]>;
 
-    /// As `read_row`, but always into `buffer`.
+    /// Those pixels, wherever they are.
+    fn read_row<'a>(&'a self, x: usize, y: usize, buffer: &'a mut [f32]) -> &'a [f32] {
+        self.fetch_row(x, y, buffer).unwrap_or(buffer)
+    }
+
+    /// Those pixels, in `buffer`.
     fn copy_row(&self, x: usize, y: usize, buffer: &mut [f32]) {
-        let row = self.read_row(x, y, buffer).to_vec();
-        buffer.copy_from_slice(&row);
+        if let Some(row) = self.fetch_row(x, y, buffer) {
+            buffer.copy_from_slice(row);
+        }
     }
 }
 

@@ -3,6 +3,8 @@
 #     sh docs/pictures/regenerate.sh
 # It needs ImageMagick and the DejaVu fonts. ROUNDEL names a built command; without it, cargo builds
 # one. `cargo run --release --example night_scene` makes the scene itself.
+# SKIP_BEVY=1 leaves out the picture that needs Bevy built and a GPU adapter, and SKIP_SPEED=1 the
+# plot that needs an idle machine and benches/requirements.txt.
 set -eu
 cd "$(dirname "$0")/../.."
 if [ -z "${ROUNDEL:-}" ]; then
@@ -70,6 +72,16 @@ for name in best realtime; do
 done
 sheet focus.jpg "focus best realtime"
 
+if [ -z "${SKIP_BEVY:-}" ]; then
+    cargo run --manifest-path bevy_roundel/Cargo.toml --example beside_bevy -- "$work"
+    for name in bevy roundel; do
+        "$ROUNDEL" blur "$work/$name.pfm" -o "$work/$name.png" --radius 0
+    done
+    panel bevy "Bevy's DepthOfField"
+    panel roundel bevy_roundel
+    sheet bevy.jpg "bevy roundel"
+fi
+
 label_pt=18
 for name in disc-1 disc-2 disc-3 disc-5 disc-8 flat-5 niemitalo-5 gaussian soap-bubble ring soft; do
     render $name blur --radius 22 --kernel $name
@@ -93,3 +105,5 @@ sheet rings.jpg "niemitalo-5 flat-5 disc-5 disc-8"
 for name in flat-5 disc-5; do
     "$ROUNDEL" kernel $name --plot $pictures/plot-$name.png >/dev/null
 done
+
+[ -n "${SKIP_SPEED:-}" ] || ROUNDEL=$ROUNDEL python3 benches/report.py cpu

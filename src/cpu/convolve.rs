@@ -46,7 +46,12 @@ impl<'a> Convolver<'a> {
         let mut batch = self.cpu.pool.take_zeroed(BATCH_ROWS * stride);
         let mut sums = self.cpu.pool.take_zeroed(columns * column_length);
 
-        let renewed = 2 * reach + if self.stencil.overwrites(self.cpu.arch) { 0 } else { BATCH_ROWS };
+        let renewed = 2 * reach
+            + if self.stencil.overwrites(self.cpu.arch) {
+                0
+            } else {
+                BATCH_ROWS
+            };
         for first in (0..input.height).step_by(BATCH_ROWS) {
             let count = BATCH_ROWS.min(input.height - first);
             for (y, row) in input.rows().skip(first).zip(batch.chunks_mut(stride)) {
@@ -56,7 +61,11 @@ impl<'a> Convolver<'a> {
             let top = 2 * reach as isize - first as isize;
             let wanted = top..top + strip.height as isize;
             for (column, sums) in sums.chunks_mut(column_length).enumerate() {
-                vectorised(self.cpu.arch, #[inline(always)] || advance(sums.as_chunks_mut().0, renewed));
+                vectorised(
+                    self.cpu.arch,
+                    #[inline(always)]
+                    || advance(sums.as_chunks_mut().0, renewed),
+                );
                 let rows = Rows {
                     samples: &batch[column * COLUMN..],
                     stride,
@@ -68,8 +77,14 @@ impl<'a> Convolver<'a> {
             }
             for row in top.max(0) as usize..count {
                 write(strip.y + row as isize - top, &mut |out: &mut [f32]| {
-                    let columns = sums.as_chunks().0[row..].iter().step_by(2 * reach + BATCH_ROWS);
-                    vectorised(self.cpu.arch, #[inline(always)] || join(columns, out));
+                    let columns = sums.as_chunks().0[row..]
+                        .iter()
+                        .step_by(2 * reach + BATCH_ROWS);
+                    vectorised(
+                        self.cpu.arch,
+                        #[inline(always)]
+                        || join(columns, out),
+                    );
                 });
             }
         }

@@ -13,9 +13,9 @@ impl ReadRows for Highlights<'_> {
         self.source.size()
     }
 
-    fn read_row<'a>(&'a self, x: usize, y: usize, buffer: &'a mut [f32]) -> &'a [f32] {
+    fn fetch_row(&self, x: usize, y: usize, buffer: &mut [f32]) -> Option<&[f32]> {
         if self.stops == 0.0 {
-            return self.source.read_row(x, y, buffer);
+            return self.source.fetch_row(x, y, buffer);
         }
         let shape = self.size();
         self.source.copy_row(x, y, buffer);
@@ -24,6 +24,6 @@ impl ReadRows for Highlights<'_> {
             let gain = highlight_gain(colour, *alpha.first().unwrap_or(&1.0), self.stops);
             colour.iter_mut().for_each(|value| *value *= gain);
         }
-        buffer
+        None
     }
 }

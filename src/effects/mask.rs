@@ -29,12 +29,12 @@ impl ReadRows for Kept<'_> {
         self.0.size()
     }
 
-    fn read_row<'a>(&'a self, x: usize, y: usize, buffer: &'a mut [f32]) -> &'a [f32] {
+    fn fetch_row(&self, x: usize, y: usize, buffer: &mut [f32]) -> Option<&[f32]> {
         self.0.copy_row(x, y, buffer);
         buffer
             .iter_mut()
             .for_each(|mask| *mask = 1.0 - weight(*mask));
-        buffer
+        None
     }
 }
 
@@ -48,14 +48,14 @@ impl ReadRows for Masked<'_> {
         self.source.size()
     }
 
-    fn read_row<'a>(&'a self, x: usize, y: usize, buffer: &'a mut [f32]) -> &'a [f32] {
+    fn fetch_row(&self, x: usize, y: usize, buffer: &mut [f32]) -> Option<&[f32]> {
         let channels = self.size().channels;
         let weights = read_weights(self.mask, x, y, buffer.len() / channels);
         self.source.copy_row(x, y, buffer);
         for (pixel, weight) in buffer.chunks_exact_mut(channels).zip(weights) {
             pixel.iter_mut().for_each(|value| *value *= weight);
         }
-        buffer
+        None
     }
 }
 

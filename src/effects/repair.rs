@@ -72,21 +72,18 @@ impl ReadRows for Repaired<'_> {
         self.source.size()
     }
 
-    fn read_row<'a>(&'a self, x: usize, y: usize, buffer: &'a mut [f32]) -> &'a [f32] {
-        let row = self.source.read_row(x, y, buffer);
-        let (address, bits) = (row.as_ptr(), largest_bits(row));
+    fn fetch_row(&self, x: usize, y: usize, buffer: &mut [f32]) -> Option<&[f32]> {
+        let lent = self.source.fetch_row(x, y, buffer);
+        let bits = largest_bits(lent.unwrap_or(buffer));
         note(&self.largest, bits);
         if bits < f32::INFINITY.to_bits() {
             note(&self.largest_finite, bits);
-            if address == buffer.as_ptr() {
-                return buffer;
-            }
-            return self.source.read_row(x, y, buffer);
+            return lent;
         }
         self.source.copy_row(x, y, buffer);
         self.repair(x, y, buffer);
         note(&self.largest_finite, largest_bits(buffer));
-        buffer
+        None
     }
 }
 
@@ -108,10 +105,10 @@ impl ReadRows for Dimmed<'_> {
         self.0.size()
     }
 
-    fn read_row<'a>(&'a self, x: usize, y: usize, buffer: &'a mut [f32]) -> &'a [f32] {
+    fn fetch_row(&self, x: usize, y: usize, buffer: &mut [f32]) -> Option<&[f32]> {
         self.0.copy_row(x, y, buffer);
         change_colour(self.size(), buffer, |value| value / HEADROOM);
-        buffer
+        None
     }
 }
 

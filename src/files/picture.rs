@@ -111,8 +111,8 @@ impl ReadRows for Picture {
         self.image.shape()
     }
 
-    fn read_row<'a>(&'a self, x: usize, y: usize, buffer: &'a mut [f32]) -> &'a [f32] {
-        self.image.read_row(x, y, buffer)
+    fn fetch_row(&self, x: usize, y: usize, buffer: &mut [f32]) -> Option<&[f32]> {
+        self.image.fetch_row(x, y, buffer)
     }
 }
 

@@ -31,8 +31,8 @@ impl ReadRows for Pixels<'_> {
         self.shape
     }
 
-    fn read_row<'a>(&'a self, x: usize, y: usize, buffer: &'a mut [f32]) -> &'a [f32] {
-        Slice::F32(self.samples).read_row(self.shape, &Transfer::LINEAR, x, y, buffer)
+    fn fetch_row(&self, x: usize, y: usize, buffer: &mut [f32]) -> Option<&[f32]> {
+        Slice::F32(self.samples).fetch_row(self.shape, &Transfer::LINEAR, x, y, buffer)
     }
 }
 

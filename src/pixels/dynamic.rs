@@ -51,8 +51,8 @@ impl ReadRows for DynamicImage {
         shape(self)
     }
 
-    fn read_row<'a>(&'a self, x: usize, y: usize, buffer: &'a mut [f32]) -> &'a [f32] {
-        samples!(self, Slice, &[]).read_row(shape(self), &transfer(self), x, y, buffer)
+    fn fetch_row(&self, x: usize, y: usize, buffer: &mut [f32]) -> Option<&[f32]> {
+        samples!(self, Slice, &[]).fetch_row(shape(self), &transfer(self), x, y, buffer)
     }
 }
 

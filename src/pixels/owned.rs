@@ -175,14 +175,14 @@ impl ReadRows for Image {
         self.shape
     }
 
-    fn read_row<'a>(&'a self, x: usize, y: usize, buffer: &'a mut [f32]) -> &'a [f32] {
+    fn fetch_row(&self, x: usize, y: usize, buffer: &mut [f32]) -> Option<&[f32]> {
         let samples = match &self.samples {
             Samples::U8(samples) => Slice::U8(samples),
             Samples::U16(samples) => Slice::U16(samples),
             Samples::F16(samples) => Slice::F16(samples),
             Samples::F32(samples) => Slice::F32(samples),
         };
-        samples.read_row(self.shape, &self.transfer, x, y, buffer)
+        samples.fetch_row(self.shape, &self.transfer, x, y, buffer)
     }
 }
 

@@ -38,14 +38,14 @@ fn prefetch(samples: Option<&[f32]>) {
 }
 
 impl<'a> Slice<'a> {
-    pub fn read_row(
+    pub fn fetch_row(
         self,
         shape: Shape,
         transfer: &Transfer,
         x: usize,
         y: usize,
-        buffer: &'a mut [f32],
-    ) -> &'a [f32] {
+        buffer: &mut [f32],
+    ) -> Option<&'a [f32]> {
         let start = (y * shape.width_px + x) * shape.channels;
         let span = start..start + buffer.len();
         match self {
@@ -58,10 +58,10 @@ impl<'a> Slice<'a> {
             Self::F32(all) => {
                 let below = start + shape.width_px * shape.channels;
                 prefetch(all.get(below..below + buffer.len()));
-                return &all[span];
+                return Some(&all[span]);
             }
         }
-        buffer
+        None
     }
 }
 

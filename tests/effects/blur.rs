@@ -53,7 +53,7 @@ fn a_light_becomes_an_even_disc_of_its_own_energy() {
 // With no chirp the kernel is a Gaussian, whose taps are differences of the error function.
 #[test]
 fn a_gaussian_has_its_textbook_taps() {
-    let kernel = Kernel::new("gaussian", 1.0, 6.0, &[Component::new(1.0, 0.0, 1.0, 0.0)]).unwrap();
+    let kernel = Kernel::new("gaussian", 1.0, 6.0, [Component::new(1.0, 0.0, 1.0, 0.0)]).unwrap();
     let tap =
         |i: usize| (libm::erf((i as f64 - 15.5) / 2.0) - libm::erf((i as f64 - 16.5) / 2.0)) / 2.0;
     let expected = picture(Shape::new(33, 33, 1), |x, y, _| (tap(x) * tap(y)) as f32).to_f32();

@@ -89,8 +89,7 @@ fn every_encoding_gives_the_same_picture() {
             Pass::new(&host.pipelines),
         );
         for (encoding, depth, format) in &cases {
-            // wgpu's GL back end cannot read multisampled textures.
-            let multisampled = (format.has_depth_aspect() && host.api != "gl").then_some(4);
+            let multisampled = format.has_depth_aspect().then_some(4);
             for samples in [1].into_iter().chain(multisampled) {
                 let depth = host.drawn(depth, *format, samples).texture().create_view(
                     &wgpu::TextureViewDescriptor {

@@ -10,7 +10,7 @@ pub fn skip(missing: &str) {
     assert!(std::env::var_os("CI").is_none(), "CI needs {missing}");
     // Written past the test harness, which would swallow `eprintln!`.
     let test = std::thread::current().name().unwrap_or("?").to_owned();
-    writeln!(std::io::stderr(), "SKIPPED in {test}: needs {missing}").unwrap();
+    let _ = writeln!(std::io::stderr(), "SKIPPED in {test}: needs {missing}");
 }
 
 /// The best adapter of each graphics API.

@@ -9,7 +9,10 @@ impl Add<'_> {
     /// For a direct kernel of `T` taps a side. It goes down the column, and the `OPEN` sums that
     /// are not finished stay in the registers.
     #[inline(always)]
-    pub(super) fn down_column<S: Simd, const T: usize, const OPEN: usize, const B: usize>(self, simd: S) {
+    pub(super) fn down_column<S: Simd, const T: usize, const OPEN: usize, const B: usize>(
+        self,
+        simd: S,
+    ) {
         let (rows, reach, length) = (self.rows, T - 1, Block::<S, B>::SAMPLES);
         let taps = &self.stencil.by_distance.as_chunks::<T>().0[..T];
         let (margin, sums) = (reach * rows.channels, &mut self.sums[..rows.count + OPEN]);
@@ -32,7 +35,8 @@ impl Add<'_> {
                 }
                 let mut below = weighted[reach];
                 for row in (0..OPEN).rev() {
-                    below = std::mem::replace(&mut open[row], below).and(&weighted[row.abs_diff(reach)]);
+                    below = std::mem::replace(&mut open[row], below)
+                        .and(&weighted[row.abs_diff(reach)]);
                 }
                 below.store(&mut finished[at..]);
             }
@@ -47,7 +51,10 @@ impl Add<'_> {
     pub(super) fn along_rows<S: Simd, const T: usize, const B: usize>(self, simd: S) {
         let Self { stencil, rows, .. } = self;
         let (reach, length) = (stencil.reach, Block::<S, B>::SAMPLES);
-        let horizontal = stencil.horizontal.first().map_or(&[][..], |(_, taps)| taps.as_chunks::<T>().0);
+        let horizontal = stencil
+            .horizontal
+            .first()
+            .map_or(&[][..], |(_, taps)| taps.as_chunks::<T>().0);
         let vertical = &stencil.by_distance.as_chunks::<T>().0[..=reach];
         for index in 0..rows.count {
             let nearest = self.nearest(index);
@@ -65,7 +72,8 @@ impl Add<'_> {
                 }
                 for (distance, taps) in stencil.others.iter().zip(horizontal) {
                     let offset = distance * rows.channels;
-                    let pair = Block::load(simd, &samples[margin - offset..]).plus(&samples[margin + offset..]);
+                    let pair = Block::load(simd, &samples[margin - offset..])
+                        .plus(&samples[margin + offset..]);
                     for (term, tap) in terms.iter_mut().zip(taps) {
                         term.add_scaled(*tap, &pair);
                     }
@@ -83,5 +91,4 @@ impl Add<'_> {
             }
         }
     }
-
 }

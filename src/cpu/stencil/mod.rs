@@ -92,7 +92,9 @@ fn vertical(
 }
 
 fn by_distance(reach: usize, terms: usize, tap: impl Fn(usize, usize) -> f64) -> Vec<f32> {
-    (0..(reach + 1) * terms).map(|i| single(tap(i / terms, i % terms))).collect()
+    (0..(reach + 1) * terms)
+        .map(|i| single(tap(i / terms, i % terms)))
+        .collect()
 }
 
 struct Registers;
@@ -226,7 +228,8 @@ impl Add<'_> {
     #[inline(always)]
     fn nearest(&self, index: usize) -> usize {
         let centre = (index + self.stencil.reach) as isize;
-        (self.wanted.start - centre).max(centre + 1 - self.wanted.end).max(0) as usize
+        (self.wanted.start - centre)
+            .max(centre + 1 - self.wanted.end)
+            .max(0) as usize
     }
-
 }

@@ -24,11 +24,11 @@ impl ReadRows for Fatal<'_> {
         self.0.size()
     }
 
-    fn read_row<'a>(&'a self, x: usize, y: usize, buffer: &'a mut [f32]) -> &'a [f32] {
+    fn fetch_row(&self, x: usize, y: usize, buffer: &mut [f32]) -> Option<&[f32]> {
         if y + 1 == self.size().height_px {
             self.1();
         }
-        self.0.read_row(x, y, buffer)
+        self.0.fetch_row(x, y, buffer)
     }
 }
 

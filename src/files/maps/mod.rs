@@ -59,14 +59,14 @@ impl ReadRows for Map {
         self.shape
     }
 
-    fn read_row<'a>(&'a self, x: usize, y: usize, buffer: &'a mut [f32]) -> &'a [f32] {
+    fn fetch_row(&self, x: usize, y: usize, buffer: &mut [f32]) -> Option<&[f32]> {
         let size = self.values.shape();
         let within = |at: isize, count: usize| at.clamp(0, count as isize - 1) as usize;
         let (x, y) = (x as isize + self.origin.0, y as isize + self.origin.1);
         let y = within(y, size.height_px);
         let is_inside = x >= 0 && x as usize + buffer.len() <= size.width_px;
         if is_inside && (self.scale, self.bias) == (1.0, 0.0) {
-            return self.values.read_row(x as usize, y, buffer);
+            return self.values.fetch_row(x as usize, y, buffer);
         }
         let first = within(x, size.width_px);
         let last = within(x + buffer.len() as isize, size.width_px);
@@ -75,7 +75,7 @@ impl ReadRows for Map {
         for (x, value) in (x..).zip(&mut *buffer) {
             *value = span[within(x, size.width_px) - first] * self.scale + self.bias;
         }
-        buffer
+        None
     }
 }
 

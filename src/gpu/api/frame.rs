@@ -78,6 +78,23 @@ fn check_readable(device: &wgpu::Device, name: &'static str, view: &wgpu::Textur
     bound.map_err(|error| error.blaming(name, remedy))
 }
 
+/// In wgpu 29 a query set does not tell its kind or size, so they are tried on an encoder that is
+/// then thrown away.
+fn check_timestamps(device: &wgpu::Device, query_set: &wgpu::QuerySet, first: u32) -> Result<(), Error> {
+    let label = Some("roundel.check");
+    let tried = caught(device, || {
+        let mut trial = device.create_command_encoder(&wgpu::CommandEncoderDescriptor { label });
+        let timestamp_writes = Some(wgpu::ComputePassTimestampWrites {
+            query_set,
+            beginning_of_pass_write_index: Some(first),
+            end_of_pass_write_index: Some(first.saturating_add(1)),
+        });
+        drop(trial.begin_compute_pass(&wgpu::ComputePassDescriptor { label, timestamp_writes }));
+        trial.finish()
+    });
+    require(tried.is_ok(), "timestamp index", first as f32, "the first of two in a set of timestamp queries")
+}
+
 impl<'a> Frame<'a> {
     /// The input needs `TEXTURE_BINDING`. The output needs `RENDER_ATTACHMENT`, or else
     /// `STORAGE_BINDING` and a storage format. They have one size, and may be one texture.
@@ -127,8 +144,7 @@ impl<'a> Frame<'a> {
             }
         }
         if let Some((set, first)) = self.timestamps {
-            let ok = matches!(set.ty(), wgpu::QueryType::Timestamp) && first < set.count().saturating_sub(1);
-            require(ok, "timestamp index", first as f32, "the first of two in a set of timestamp queries")?;
+            check_timestamps(device, set, first)?;
         }
 
         let image = self.viewport.unwrap_or(self.input_size());
