@@ -25,7 +25,7 @@ pub struct Cost {
     /// The multiply-adds of a blur. Those of depth of field depend on the scene.
     pub multiply_adds: u64,
     /// Bytes read and written, with each texel counted once for each stage that touches it.
-    /// Uploads, read-back and the slices of depth of field are left out.
+    /// Uploads and read-back are left out. In depth of field, a pixel is taken to be in two slices.
     pub bytes_moved: u64,
     /// How many times a shader was run.
     pub dispatches: u64,

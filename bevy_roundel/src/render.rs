@@ -42,8 +42,16 @@ impl ExtractComponent for Bokeh {
 }
 
 /// Runs again whenever Bevy replaces a lost device.
-pub(crate) fn start(mut commands: Commands, device: Res<RenderDevice>, queue: Res<RenderQueue>, stale: Query<Entity, With<ViewPass>>) {
-    commands.insert_resource(SharedPipelines(Pipelines::new(device.wgpu_device(), &queue)));
+pub(crate) fn start(
+    mut commands: Commands,
+    device: Res<RenderDevice>,
+    queue: Res<RenderQueue>,
+    stale: Query<Entity, With<ViewPass>>,
+) {
+    commands.insert_resource(SharedPipelines(Pipelines::new(
+        device.wgpu_device(),
+        &queue,
+    )));
     for view in &stale {
         commands.entity(view).remove::<ViewPass>();
     }
@@ -51,20 +59,33 @@ pub(crate) fn start(mut commands: Commands, device: Res<RenderDevice>, queue: Re
 
 type Preparing<'a> = (Entity, Option<&'a mut Camera3d>, Has<ViewPass>);
 
-pub(crate) fn prepare(mut commands: Commands, pipelines: Res<SharedPipelines>, mut views: Query<Preparing<'_>, With<Bokeh>>) {
+pub(crate) fn prepare(
+    mut commands: Commands,
+    pipelines: Res<SharedPipelines>,
+    mut views: Query<Preparing<'_>, With<Bokeh>>,
+) {
     for (view, camera, has_pass) in &mut views {
         if let Some(mut camera) = camera {
-            let usage = TextureUsages::from(camera.depth_texture_usages) | TextureUsages::TEXTURE_BINDING;
+            let usage =
+                TextureUsages::from(camera.depth_texture_usages) | TextureUsages::TEXTURE_BINDING;
             camera.depth_texture_usages = usage.into();
         }
         if !has_pass {
-            let state = State { pass: Pass::new(&pipelines.0), is_failing: false };
+            let state = State {
+                pass: Pass::new(&pipelines.0),
+                is_failing: false,
+            };
             commands.entity(view).insert(ViewPass(Mutex::new(state)));
         }
     }
 }
 
-type Drawing<'a> = (&'a Bokeh, &'a ExtractedView, &'a ViewTarget, Option<(&'a ViewDepthTexture, &'a Camera3d)>);
+type Drawing<'a> = (
+    &'a Bokeh,
+    &'a ExtractedView,
+    &'a ViewTarget,
+    Option<(&'a ViewDepthTexture, &'a Camera3d)>,
+);
 
 pub(crate) fn draw(view: ViewQuery<(&ViewPass, Drawing<'_>)>, mut context: RenderContext) {
     let (state, view) = view.into_inner();
@@ -76,7 +97,11 @@ pub(crate) fn draw(view: ViewQuery<(&ViewPass, Drawing<'_>)>, mut context: Rende
     state.is_failing = result.is_err();
 }
 
-fn record(pass: &mut Pass, encoder: &mut CommandEncoder, (bokeh, view, target, depth): Drawing<'_>) -> Result<(), Box<dyn std::error::Error>> {
+fn record(
+    pass: &mut Pass,
+    encoder: &mut CommandEncoder,
+    (bokeh, view, target, depth): Drawing<'_>,
+) -> Result<(), Box<dyn std::error::Error>> {
     // In place, which leaves the other viewports of a split screen as they are.
     let (screen, format) = (target.main_texture_view(), target.main_texture_format());
     let [x, y, width, height] = view.viewport.to_array();
@@ -85,7 +110,8 @@ fn record(pass: &mut Pass, encoder: &mut CommandEncoder, (bokeh, view, target, d
         Bokeh::Blur(blur) => return Ok(pass.blur(encoder, &frame, blur)?),
         Bokeh::DepthOfField(settings) => settings,
         Bokeh::Camera { focus_m, f_stop } => {
-            let lens = camera::lens(&view.clip_from_view, *f_stop).ok_or("it has no perspective, and so no focal length; use Bokeh::DepthOfField")?;
+            let lens = camera::lens(&view.clip_from_view, *f_stop)
+                .ok_or("it has no perspective, and so no focal length; use Bokeh::DepthOfField")?;
             &DepthOfField::new(*focus_m, Aperture::Lens(lens))
         }
     };

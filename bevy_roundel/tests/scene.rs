@@ -13,7 +13,12 @@ const HEIGHT: usize = 192;
 
 /// The lamp is alone in the blue channel. This is the radius of the area above half its plateau.
 fn lamp_radius_px(picture: &[[f32; 4]]) -> f32 {
-    let above = |level: f32| picture.iter().map(|texel| texel[2]).filter(move |&blue| blue > level);
+    let above = |level: f32| {
+        picture
+            .iter()
+            .map(|texel| texel[2])
+            .filter(move |&blue| blue > level)
+    };
     let mut lit: Vec<f32> = above(0.5 * above(0.0).fold(0.0, f32::max)).collect();
     lit.sort_by(f32::total_cmp);
     (above(0.5 * lit[lit.len() / 2]).count() as f32 / std::f32::consts::PI).sqrt()
@@ -22,7 +27,10 @@ fn lamp_radius_px(picture: &[[f32; 4]]) -> f32 {
 #[track_caller]
 fn assert_disc(picture: &[[f32; 4]], radius_px: f32, tolerance: f32) {
     let measured_px = lamp_radius_px(picture);
-    assert!((measured_px / radius_px - 1.0).abs() < tolerance, "{measured_px} px, not {radius_px}");
+    assert!(
+        (measured_px / radius_px - 1.0).abs() < tolerance,
+        "{measured_px} px, not {radius_px}"
+    );
 }
 
 /// The stripes are alone in the red channel.
@@ -35,44 +43,112 @@ fn stripe_error(a: &[[f32; 4]], b: &[[f32; 4]]) -> f32 {
 #[test]
 fn lamps_become_discs_and_the_subject_stays_sharp() {
     let mut stage = Stage::new(WIDTH as u32, HEIGHT as u32);
-    stage.add(Sphere::new(0.02), glowing(0.0, 0.0, 200.0), Vec3::new(0.9, 0.0, -8.0));
-    stage.add(Rectangle::new(0.2, 0.2), glowing(0.1, 0.0, 0.0), Vec3::new(-0.11, 0.0, -1.001));
+    stage.add(
+        Sphere::new(0.02),
+        glowing(0.0, 0.0, 200.0),
+        Vec3::new(0.9, 0.0, -8.0),
+    );
+    stage.add(
+        Rectangle::new(0.2, 0.2),
+        glowing(0.1, 0.0, 0.0),
+        Vec3::new(-0.11, 0.0, -1.001),
+    );
     for stripe in 0..8 {
-        stage.add(Rectangle::new(0.01, 0.16), glowing(1.0, 0.0, 0.0), Vec3::new(-0.19 + 0.022 * stripe as f32, 0.0, -1.0));
+        stage.add(
+            Rectangle::new(0.01, 0.16),
+            glowing(1.0, 0.0, 0.0),
+            Vec3::new(-0.19 + 0.022 * stripe as f32, 0.0, -1.0),
+        );
     }
     fn with(stage: &mut Stage, change: impl Bundle) -> Vec<[f32; 4]> {
-        stage.app.world_mut().entity_mut(stage.camera).insert(change);
+        stage
+            .app
+            .world_mut()
+            .entity_mut(stage.camera)
+            .insert(change);
         stage.photograph()
     }
     let stage = &mut stage;
 
     // An 80 mm lens: 36 mm of sensor across, and so 21.6 mm down.
     let fov = 2.0 * (10.8_f32 / 80.0).atan();
-    let sharp = with(stage, Projection::from(PerspectiveProjection { fov, ..default() }));
-    assert_eq!(stage.app.world().get::<Msaa>(stage.camera), Some(&Msaa::Sample4));
-    assert!(lamp_radius_px(&sharp) < 2.5 && stripe_error(&sharp, &vec![[0.0; 4]; sharp.len()]) > 0.1);
+    let sharp = with(
+        stage,
+        Projection::from(PerspectiveProjection { fov, ..default() }),
+    );
+    assert_eq!(
+        stage.app.world().get::<Msaa>(stage.camera),
+        Some(&Msaa::Sample4)
+    );
+    assert!(
+        lamp_radius_px(&sharp) < 2.5 && stripe_error(&sharp, &vec![[0.0; 4]; sharp.len()]) > 0.1
+    );
 
     // f² / (2 N (s - f)) × (1 - s / z), in pixels of the sensor.
     let thin_lens_px = 80.0 * 80.0 / (2.0 * 1.4 * 920.0) * (1.0 - 1.0 / 8.0) * WIDTH as f32 / 36.0;
-    let picture = with(stage, Bokeh::Camera { focus_m: 1.0, f_stop: 1.4 });
+    let picture = with(
+        stage,
+        Bokeh::Camera {
+            focus_m: 1.0,
+            f_stop: 1.4,
+        },
+    );
     assert_disc(&picture, thin_lens_px, 0.08);
-    assert!(stripe_error(&picture, &sharp) < 0.002, "{}", stripe_error(&picture, &sharp));
+    assert!(
+        stripe_error(&picture, &sharp) < 0.002,
+        "{}",
+        stripe_error(&picture, &sharp)
+    );
 
-    let picture = with(stage, Bokeh::Camera { focus_m: 8.0, f_stop: 1.4 });
+    let picture = with(
+        stage,
+        Bokeh::Camera {
+            focus_m: 8.0,
+            f_stop: 1.4,
+        },
+    );
     assert!(lamp_radius_px(&picture) < 3.0 && stripe_error(&picture, &sharp) > 0.05);
 
     assert_disc(&with(stage, Bokeh::Blur(Blur::new(12.0))), 12.0, 0.03);
 
     // A lens that cannot be is logged, and changes nothing.
-    assert!(with(stage, Bokeh::Camera { focus_m: 0.01, f_stop: 1.4 }) == sharp);
+    assert!(
+        with(
+            stage,
+            Bokeh::Camera {
+                focus_m: 0.01,
+                f_stop: 1.4
+            }
+        ) == sharp
+    );
 
-    let flat = OrthographicProjection { scaling_mode: ScalingMode::FixedHorizontal { viewport_width: 3.0 }, ..OrthographicProjection::default_3d() };
+    let flat = OrthographicProjection {
+        scaling_mode: ScalingMode::FixedHorizontal {
+            viewport_width: 3.0,
+        },
+        ..OrthographicProjection::default_3d()
+    };
     let best = DepthOfField::new(1.0, Aperture::RadiusPx(24.0)).quality(Quality::Best);
-    assert_disc(&with(stage, (Projection::from(flat), Msaa::Off, Bokeh::DepthOfField(best))), 21.0, 0.04);
+    assert_disc(
+        &with(
+            stage,
+            (Projection::from(flat), Msaa::Off, Bokeh::DepthOfField(best)),
+        ),
+        21.0,
+        0.04,
+    );
 
-    stage.app.world_mut().entity_mut(stage.camera).remove::<Hdr>();
+    stage
+        .app
+        .world_mut()
+        .entity_mut(stage.camera)
+        .remove::<Hdr>();
     assert_disc(&with(stage, Bokeh::Blur(Blur::new(8.0))), 8.0, 0.1);
 
-    stage.app.world_mut().entity_mut(stage.camera).remove::<Bokeh>();
+    stage
+        .app
+        .world_mut()
+        .entity_mut(stage.camera)
+        .remove::<Bokeh>();
     assert!(lamp_radius_px(&stage.photograph()) < 3.0);
 }

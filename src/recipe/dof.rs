@@ -167,6 +167,8 @@ impl Steps<'_> {
             1,
         );
         self.recipe.count(image, texel + 4 + 2 * texel, 0);
+        // A pixel is in two slices. Each reads its layers, and is written and read at half size.
+        self.recipe.count(image, 2 * (2 * texel + texel), 0);
     }
 
     /// Leaves one `side`'s coarse slices in `field`, on level 1.
@@ -249,11 +251,7 @@ impl Steps<'_> {
             };
             (self.recipe).run(self.layout.shader(stage), &params, bindings, band, 1);
         }
-        let written = if stage == Stage::DofFocus {
-            1 + 2
-        } else {
-            2 + 2
-        };
+        let written = if stage == Stage::DofFocus { 1 } else { 2 + 2 };
         self.recipe
             .count(outputs, written * self.layout.scratch_format.bytes(), 0);
     }

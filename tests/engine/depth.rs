@@ -101,10 +101,14 @@ fn every_encoding_gives_the_same_picture() {
                         ..Default::default()
                     },
                 );
-                host.submit(|encoder| {
+                let result = host.submit(|encoder| {
                     pass.depth_of_field(encoder, &frame, &depth, *encoding, &lens())
-                })
-                .unwrap();
+                });
+                assert_eq!(
+                    result.is_err(),
+                    samples > 1 && host.api == "gl",
+                    "{result:?}"
+                );
                 let error = max_error(&host.read(&output), &expected);
                 assert!(error < 1e-3, "{} {encoding:?} {samples}: {error}", host.api);
             }

@@ -33,14 +33,23 @@ impl WithSimd for Spin {
 
 pub fn peak_multiply_adds_per_s() -> f64 {
     let mut count = 0;
-    let ms = best_ms(20, || count = rayon::broadcast(|_| Arch::new().dispatch(Spin)).iter().sum());
+    let ms = best_ms(20, || {
+        count = rayon::broadcast(|_| Arch::new().dispatch(Spin))
+            .iter()
+            .sum()
+    });
     count as f64 / (1e-3 * ms)
 }
 
 pub fn copy_ms(samples: &[f32]) -> f64 {
-    let (mut copy, part) = (samples.to_vec(), samples.len().div_ceil(rayon::current_num_threads()));
+    let (mut copy, part) = (
+        samples.to_vec(),
+        samples.len().div_ceil(rayon::current_num_threads()),
+    );
     best_ms(20, || {
-        let parts = black_box(&mut copy).par_chunks_mut(part).zip(samples.par_chunks(part));
+        let parts = black_box(&mut copy)
+            .par_chunks_mut(part)
+            .zip(samples.par_chunks(part));
         parts.for_each(|(to, from)| to.copy_from_slice(from));
     })
 }

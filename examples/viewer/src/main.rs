@@ -33,12 +33,26 @@ struct Viewer {
 
 impl Viewer {
     fn effect(&self) -> Effect {
-        let Controls { focus, radius_px, highlight_stops, kernel, quality } = self.controls.clone();
+        let Controls {
+            focus,
+            radius_px,
+            highlight_stops,
+            kernel,
+            quality,
+        } = self.controls.clone();
         let Some((_, kind)) = self.scene.depth else {
-            return Effect::Blur(Blur::new(radius_px).kernel(kernel).highlights(highlight_stops));
+            return Effect::Blur(
+                Blur::new(radius_px)
+                    .kernel(kernel)
+                    .highlights(highlight_stops),
+            );
         };
         let lens = DepthOfField::new(focus, Aperture::RadiusPx(radius_px)).depth_kind(kind);
-        Effect::DepthOfField(lens.kernel(kernel).quality(quality).highlights(highlight_stops))
+        Effect::DepthOfField(
+            lens.kernel(kernel)
+                .quality(quality)
+                .highlights(highlight_stops),
+        )
     }
 
     fn show_controls(&mut self, ui: &mut egui::Ui) {
@@ -48,7 +62,8 @@ impl Viewer {
         ui.label("Highlights");
         ui.add(egui::Slider::new(&mut controls.highlight_stops, 0.0..=6.0).suffix(" stops"));
         ui.separator();
-        let kernels = egui::ComboBox::from_label("Kernel").selected_text(controls.kernel.name().to_owned());
+        let kernels =
+            egui::ComboBox::from_label("Kernel").selected_text(controls.kernel.name().to_owned());
         kernels.show_ui(ui, |ui| {
             for kernel in Kernel::preset_names().filter_map(|name| Kernel::preset(name).ok()) {
                 ui.selectable_value(&mut controls.kernel, kernel.clone(), kernel.name());
@@ -58,7 +73,10 @@ impl Viewer {
             ui.radio_value(&mut controls.quality, Quality::Realtime, "Realtime");
             ui.radio_value(&mut controls.quality, Quality::Best, "Best");
             ui.separator();
-            ui.label(format!("Focus: {:.2}. Click the picture to move it.", controls.focus));
+            ui.label(format!(
+                "Focus: {:.2}. Click the picture to move it.",
+                controls.focus
+            ));
         }
         ui.weak(&self.status);
     }
@@ -92,9 +110,14 @@ impl eframe::App for Viewer {
 fn main() -> anyhow::Result<()> {
     let mut paths = std::env::args_os().skip(1);
     let ours = concat!(env!("CARGO_MANIFEST_DIR"), "/../../assets/night.exr");
-    let scene = Scene::read(&paths.next().unwrap_or(ours.into()), paths.next().as_deref())?;
+    let scene = Scene::read(
+        &paths.next().unwrap_or(ours.into()),
+        paths.next().as_deref(),
+    )?;
     let controls = Controls {
-        focus: scene.focus_at(scene.size() * egui::vec2(0.35, 0.65)).unwrap_or(1.0),
+        focus: scene
+            .focus_at(scene.size() * egui::vec2(0.35, 0.65))
+            .unwrap_or(1.0),
         radius_px: 20.0,
         highlight_stops: 0.0,
         kernel: Kernel::default(),
@@ -105,8 +128,21 @@ fn main() -> anyhow::Result<()> {
         ..Default::default()
     };
     let viewer = |context: &eframe::CreationContext<'_>| -> Result<Box<dyn eframe::App>, _> {
-        let canvas = Canvas::new(context.wgpu_render_state.as_ref().ok_or("the window has no wgpu device")?, &scene)?;
-        Ok(Box::new(Viewer { scene, canvas, controls, drawn: None, status: String::new() }))
+        let canvas = Canvas::new(
+            context
+                .wgpu_render_state
+                .as_ref()
+                .ok_or("the window has no wgpu device")?,
+            &scene,
+        )?;
+        Ok(Box::new(Viewer {
+            scene,
+            canvas,
+            controls,
+            drawn: None,
+            status: String::new(),
+        }))
     };
-    eframe::run_native("roundel", options, Box::new(viewer)).map_err(|error| anyhow::anyhow!("{error}"))
+    eframe::run_native("roundel", options, Box::new(viewer))
+        .map_err(|error| anyhow::anyhow!("{error}"))
 }

@@ -26,8 +26,14 @@ impl Scene {
         let depth = match map {
             Some(map) => {
                 let (kind, map) = (map.kind(), map.fit(&picture)?);
-                let at = |index: usize| map.value_at(index % shape.width_px, index / shape.width_px);
-                Some(((0..shape.width_px * shape.height_px).filter_map(at).collect(), kind))
+                let at =
+                    |index: usize| map.value_at(index % shape.width_px, index / shape.width_px);
+                Some((
+                    (0..shape.width_px * shape.height_px)
+                        .filter_map(at)
+                        .collect(),
+                    kind,
+                ))
             }
             None => None,
         };
@@ -37,8 +43,17 @@ impl Scene {
             [grey, alpha] => [grey, grey, grey, alpha],
             _ => [pixel[0], pixel[0], pixel[0], 1.0],
         };
-        let colour = picture.image().to_f32().chunks(shape.channels).map(rgba).collect();
-        Ok(Self { shape, colour, depth })
+        let colour = picture
+            .image()
+            .to_f32()
+            .chunks(shape.channels)
+            .map(rgba)
+            .collect();
+        Ok(Self {
+            shape,
+            colour,
+            depth,
+        })
     }
 
     pub fn size(&self) -> Vec2 {

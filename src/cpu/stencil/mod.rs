@@ -186,41 +186,64 @@ impl WithSimd for Add<'_> {
 
     #[inline(always)]
     fn with_simd<S: Simd>(self, simd: S) {
-        if self.overwrites {
-            return match (self.stencil.reach, S::REGISTER_COUNT >= 32) {
-                (0, _) => self.down_column::<S, 1, 0, 6>(simd),
-                (1, _) => self.down_column::<S, 2, 2, 2>(simd),
-                (2, true) => self.down_column::<S, 3, 4, 2>(simd),
-                (3, true) => self.down_column::<S, 4, 6, 2>(simd),
-                (4, true) => self.down_column::<S, 5, 8, 2>(simd),
-                (2, _) => self.down_column::<S, 3, 4, 1>(simd),
-                (3, _) => self.down_column::<S, 4, 6, 1>(simd),
-                (4, _) => self.down_column::<S, 5, 8, 1>(simd),
-                (5, _) => self.down_column::<S, 6, 10, 1>(simd),
-                (6, _) => self.down_column::<S, 7, 12, 1>(simd),
-                (7, _) => self.down_column::<S, 8, 14, 1>(simd),
-                (8, _) => self.down_column::<S, 9, 16, 1>(simd),
-                _ => self.down_column::<S, 10, 18, 1>(simd),
+        macro_rules! run {
+            ($name:ident $(, $size:literal)*) => {
+                apart(simd, #[inline(always)] || self.$name::<S $(, $size)*>(simd))
             };
         }
-        // Terms × vectors, the vectors once more, and one tap must fit the registers.
-        match (self.stencil.pivots.len(), S::REGISTER_COUNT >= 32) {
-            (1, _) => self.along_rows::<S, 1, 6>(simd),
-            (2, _) => self.along_rows::<S, 2, 3>(simd),
-            (3, _) => self.along_rows::<S, 3, 3>(simd),
-            (4, false) => self.along_rows::<S, 4, 2>(simd),
-            (5, false) => self.along_rows::<S, 5, 2>(simd),
-            (6, false) => self.along_rows::<S, 6, 2>(simd),
-            (4, true) => self.along_rows::<S, 4, 3>(simd),
-            (5, true) => self.along_rows::<S, 5, 3>(simd),
-            (6, true) => self.along_rows::<S, 6, 3>(simd),
-            (7, true) => self.along_rows::<S, 7, 3>(simd),
-            (8, true) => self.along_rows::<S, 8, 3>(simd),
-            (9, true) => self.along_rows::<S, 9, 3>(simd),
-            (10, true) => self.along_rows::<S, 10, 2>(simd),
-            _ => self.in_cache(simd),
+        // The sizes are the terms, for `down_column` the open sums, and the vectors at a time.
+        // They are as large as the registers hold.
+        let (overwrites, terms) = (self.overwrites, self.stencil.pivots.len());
+        if const { S::REGISTER_COUNT >= 32 } {
+            match (overwrites, terms) {
+                (true, 1) => run!(down_column, 1, 0, 6),
+                (true, 2) => run!(down_column, 2, 2, 2),
+                (true, 3) => run!(down_column, 3, 4, 2),
+                (true, 4) => run!(down_column, 4, 6, 2),
+                (true, 5) => run!(down_column, 5, 8, 2),
+                (true, 6) => run!(down_column, 6, 10, 1),
+                (true, 7) => run!(down_column, 7, 12, 1),
+                (true, 8) => run!(down_column, 8, 14, 1),
+                (true, 9) => run!(down_column, 9, 16, 1),
+                (true, _) => run!(down_column, 10, 18, 1),
+                (_, 2) => run!(along_rows, 2, 3),
+                (_, 4) => run!(along_rows, 4, 3),
+                (_, 6) => run!(along_rows, 6, 3),
+                (_, 8) => run!(along_rows, 8, 3),
+                (_, 9) => run!(along_rows, 9, 3),
+                (_, 10) => run!(along_rows, 10, 2),
+                _ => run!(in_cache),
+            }
+        } else {
+            match (overwrites, terms) {
+                (true, 1) => run!(down_column, 1, 0, 6),
+                (true, 2) => run!(down_column, 2, 2, 2),
+                (true, 3) => run!(down_column, 3, 4, 1),
+                (true, 4) => run!(down_column, 4, 6, 1),
+                (true, _) => run!(down_column, 5, 8, 1),
+                (_, 2) => run!(along_rows, 2, 3),
+                (_, 4) => run!(along_rows, 4, 2),
+                (_, 6) => run!(along_rows, 6, 2),
+                _ => run!(in_cache),
+            }
         }
     }
+}
+
+/// Gives `work` a function of its own. As one function, the loops take minutes to compile.
+#[inline(never)]
+fn apart<S: Simd>(simd: S, work: impl FnOnce()) {
+    struct Work<F>(F);
+
+    impl<F: FnOnce()> WithSimd for Work<F> {
+        type Output = ();
+
+        #[inline(always)]
+        fn with_simd<S: Simd>(self, _: S) {
+            self.0();
+        }
+    }
+    simd.vectorize(Work(work));
 }
 
 impl Add<'_> {

@@ -54,6 +54,10 @@ fn check_readable(device: &wgpu::Device, name: &'static str, view: &wgpu::Textur
     if !view.texture().usage().contains(TextureUsages::TEXTURE_BINDING) {
         return refuse(name, "cannot be read by a shader; add TEXTURE_BINDING to its usage".into());
     }
+    // wgpu's GL back end binds such a texture without complaint, and it reads as zeros.
+    if view.texture().sample_count() > 1 && device.adapter_info().backend == wgpu::Backend::Gl {
+        return refuse(name, "is multisampled, which GL cannot read; turn MSAA off".into());
+    }
     let label = Some("roundel.check");
     let entry = wgpu::BindGroupLayoutEntry {
         binding: 0,
