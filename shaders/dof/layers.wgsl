@@ -16,7 +16,7 @@ const RADIUS_OFFSET_PX = 2048.0;
 
 // From 0 to 1: whether the lens sees a surface on this level from behind a pixel.
 fn seen(level: i32, own_px: f32, behind_px: f32) -> f32 {
-    let bounds = vec2f(2.5 * (behind_px - own_px), 4.5 * max(behind_px, -own_px)) / f32(1 << u32(level));
+    let bounds = vec2f(2.5 * (behind_px - own_px), 7.5 * max(behind_px, -own_px)) / f32(1 << u32(level));
     let in_reach = saturate(min(bounds.x - 1.0, bounds.y - 3.0));
     return in_reach * clearly_behind(own_px, behind_px);
 }

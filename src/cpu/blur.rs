@@ -13,7 +13,7 @@ use crate::region::{Job, Rect, Span};
 const STRIP_BYTES: usize = 200 << 10;
 
 /// A strip that is shrunk reads wide margins on both sides, which costs more than spilling does.
-const SHRUNK_STRIP_BYTES: usize = 800 << 10;
+const SHRUNK_STRIP_BYTES: usize = 600 << 10;
 
 impl Cpu {
     pub fn blur(&self, plan: &Plan, job: Job<'_>) {

@@ -69,6 +69,22 @@ pub(super) fn multiply_add<S: Simd>(a: f32, b: f32, c: f32) -> f32 {
     }
 }
 
+/// One instruction, where `f32::max` takes three for the sake of NaN.
+#[inline(always)]
+pub(super) fn larger(a: f32, b: f32) -> f32 {
+    if a > b { a } else { b }
+}
+
+#[inline(always)]
+pub(super) fn smaller(a: f32, b: f32) -> f32 {
+    if a < b { a } else { b }
+}
+
+#[inline(always)]
+pub(super) fn saturate(value: f32) -> f32 {
+    smaller(larger(value, 0.0), 1.0)
+}
+
 /// Runs `work` compiled for `arch`. It and all that it calls must be `#[inline(always)]`.
 ///
 /// The bound matters: a closure that is inferred to be `FnMut` is called through a shim that is

@@ -13,7 +13,12 @@ use crate::region::{DepthJob, Job, Rect};
 use crate::rows::{ReadRows, RowWriter, Shape, Source, Target};
 use crate::settings::{Blur, DepthOfField, Edge};
 
-const DEFAULT_MEMORY_BYTES: usize = 1 << 30;
+/// What 1 GiB leaves beside an 8-bit source, its result and a depth map, or else 128 MiB.
+fn default_memory_bytes(shape: Shape) -> usize {
+    (1_usize << 30)
+        .saturating_sub(Rect::of(shape).area().saturating_mul(10))
+        .max(128 << 20)
+}
 
 /// Beyond this, one row of taps no longer fits in memory beside a small image.
 const HIGHEST_RADIUS_LIMIT_PX: f32 = 65_536.0;
@@ -46,7 +51,7 @@ pub struct Renderer {
     backends: Backends,
     threads: usize,
     thread_pool: Option<ThreadPool>,
-    memory_bytes: usize,
+    memory_bytes: Option<usize>,
     max_radius_px: f32,
     last_plan: Option<(Blur, Plan)>,
 }
@@ -90,7 +95,7 @@ impl Renderer {
             backends: Backends::new(backend),
             threads: 0,
             thread_pool: None,
-            memory_bytes: DEFAULT_MEMORY_BYTES,
+            memory_bytes: None,
             max_radius_px: Blur::DEFAULT_MAX_RADIUS_PX,
             last_plan: None,
         }
@@ -109,10 +114,11 @@ impl Renderer {
         self
     }
 
-    /// The budget for scratch memory, 1 GiB by default. Larger jobs run in tiles, without seams.
+    /// The budget for scratch memory. The default is 1 GiB less 10 bytes for each pixel, and at
+    /// least 128 MiB. Larger jobs run in tiles, without seams.
     /// A tile is never much smaller than the widest disc, even if that goes over the budget.
     pub fn memory_bytes(mut self, memory_bytes: usize) -> Self {
-        self.memory_bytes = memory_bytes;
+        self.memory_bytes = Some(memory_bytes);
         self
     }
 
@@ -168,7 +174,7 @@ impl Renderer {
         same_shape("depth map", with_channels(shape, 1), depth.size())?;
         same_shape("target", shape, target.size())?;
         let radii = RadiusMap::new(settings, shape.width_px);
-        let memory_bytes = self.memory_bytes;
+        let memory_bytes = self.memory_bytes.unwrap_or(default_memory_bytes(shape));
         self.run(source, target, |backends, source, target| {
             let plan = DepthPlan::new(settings, radii, focus::radii_px(radii, depth));
             if plan.is_sharp() {
@@ -224,7 +230,10 @@ impl Renderer {
             Some((last, plan)) if last == *blur => plan,
             _ => Plan::of(blur),
         };
-        let (memory_bytes, stops) = (self.memory_bytes, blur.highlight_stops);
+        let memory_bytes = self
+            .memory_bytes
+            .unwrap_or(default_memory_bytes(source.size()));
+        let stops = blur.highlight_stops;
         let report = self.run(source, target, |backends, source, target| {
             let brightened = Highlights { source, stops };
             let job = whole(&brightened, blur.edge, target, memory_bytes);

@@ -186,7 +186,7 @@ impl DepthPlan {
     /// How many halvings of the image are needed to guess what the foreground hides.
     pub fn background_levels(&self) -> usize {
         (1..)
-            .take_while(|level| ((1 << level) as f32) < 1.5 * self.near_px.max(self.far_px))
+            .take_while(|level| ((1 << level) as f32) < 2.5 * self.near_px.max(self.far_px))
             .count()
     }
 

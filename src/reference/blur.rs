@@ -58,6 +58,22 @@ impl Taps {
         Self { reach, values }
     }
 
+    /// Less `amount` times the second difference, along each axis in turn.
+    pub fn sharpened(&self, amount: f64) -> Self {
+        let weights = [(-1, -amount), (0, 1.0 + 2.0 * amount), (1, -amount)];
+        let mut values = Vec::new();
+        for y in -self.reach..=self.reach {
+            for x in -self.reach..=self.reach {
+                let around = weights.iter().flat_map(|(dy, down)| {
+                    weights.map(|(dx, across)| (x + dx, y + dy, across * down))
+                });
+                let inside = around.filter(|(x, y, _)| x.abs().max(y.abs()) <= self.reach);
+                values.push(inside.map(|(x, y, weight)| weight * self.at(x, y)).sum());
+            }
+        }
+        Self { values, ..*self }
+    }
+
     pub fn at(&self, x: isize, y: isize) -> f64 {
         self.values[((y + self.reach) * (2 * self.reach + 1) + x + self.reach) as usize]
     }

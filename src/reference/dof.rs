@@ -10,6 +10,9 @@ use crate::cpu::Pixel;
 use crate::plan::DepthPlan;
 use crate::region::DepthJob;
 
+/// The picture has been averaged over pixels once already, and this undoes the taps' second time.
+const SHARPENING: f64 = 0.12;
+
 /// A pixel's part in one slice: colour, coverage, and the coverage of all at or behind it.
 fn part(pixel: &Pixel, slice: f64) -> [f64; 6] {
     let (front_slice, back_slice) = (f64::from(pixel.front_slice), f64::from(pixel.back_slice));
@@ -55,7 +58,7 @@ pub(crate) fn depth_of_field(
             0 => 0.0,
             _ => plan.ladder.spacing.radius_px(slice.unsigned_abs()),
         };
-        let taps = Taps::new(&plan.ladder.kernel, radius_px);
+        let taps = Taps::new(&plan.ladder.kernel, radius_px).sharpened(SHARPENING);
         let around = |centre: isize, length: usize| {
             (centre - taps.reach).max(0)..(centre + taps.reach + 1).min(length as isize)
         };

@@ -113,7 +113,7 @@ fn a_blurred_foreground_is_half_see_through_at_its_edge() {
 #[test]
 fn the_cpu_is_close_to_the_reference() {
     let (source, radii) = scene(Shape::new(96, 64, 3), 12.0);
-    for (quality, tolerance) in QUALITIES.into_iter().zip([0.015, 0.04]) {
+    for (quality, tolerance) in QUALITIES.into_iter().zip([1e-5, 0.01]) {
         let on = |backend| {
             focused(
                 &mut Renderer::new(backend),

@@ -26,9 +26,7 @@ pub fn golden(shot: &Shot, folder: &str) -> Golden {
     std::fs::copy(kept, folder.join(file)).unwrap();
     let steps = match shot.effect {
         Effect::Exact | Effect::Alpha => 1.0,
-        Effect::Blur => 2.0,
-        // The fast paths sharpen each disc's rim, and the reference does not.
-        Effect::DepthOfField(_) => 25.0,
+        Effect::Blur | Effect::DepthOfField(_) => 2.0,
     };
     Golden::new(shot.name)
         .folder(folder)
@@ -71,13 +69,7 @@ fn every_golden_bites() {
             spoil(&mut shot);
             shot
         };
-        let check = |shot: &Shot| match shot.effect {
-            // The room that the fast paths get at the rims would hide a fault there.
-            Effect::DepthOfField(_) => golden(shot, "faults")
-                .tolerance(2.0 / 255.0)
-                .check(&render(shot, Backend::Reference)),
-            _ => golden(shot, "faults").check(&render(shot, Backend::Cpu)),
-        };
+        let check = |shot: &Shot| golden(shot, "faults").check(&render(shot, Backend::Cpu));
         // A stale golden would see every fault.
         check(&shot).unwrap();
         for (fault, faulty) in [

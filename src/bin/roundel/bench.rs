@@ -41,7 +41,7 @@ pub struct Args {
     #[arg(long, value_name = "QUALITY", conflicts_with = "exact", value_parser = choice(crate::dof::QUALITIES))]
     dof: Option<Quality>,
 
-    /// Timed runs, after one to warm up [default: 3 to 50, as many as fit a second]
+    /// Timed runs, after one to warm up [default: 5 to 30, as many as fit two seconds]
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..))]
     runs: Option<u32>,
 
@@ -106,7 +106,7 @@ fn time(args: &Args, shape: Shape, radius_px: f32) -> Result<Vec<(f64, Report)>>
     let (warm_up_ms, _) = run()?;
     let count = args
         .runs
-        .unwrap_or(((1e3 / warm_up_ms) as u32).clamp(3, 50));
+        .unwrap_or(((2e3 / warm_up_ms) as u32).clamp(5, 30));
     let mut runs = (0..count).map(|_| run()).collect::<Result<Vec<_>>>()?;
     runs.sort_by(|a, b| a.0.total_cmp(&b.0));
     Ok(runs)

@@ -7,6 +7,7 @@ use rayon::prelude::*;
 
 use super::cells::CELL;
 use super::edges::{Band, add};
+use crate::cpu::vectors::{larger, saturate, smaller};
 use crate::cpu::{Cpu, vectorised};
 use crate::plan::DepthPlan;
 use crate::region::{DepthJob, Rect};
@@ -20,7 +21,7 @@ pub(super) struct Surface {
 /// From 0 for two radii on one surface to 1 where `far_px` is clearly behind `near_px`.
 #[inline(always)]
 fn clearly_behind(near_px: f32, far_px: f32) -> f32 {
-    ((far_px - near_px) / (1.0 + 0.15 * near_px.abs()) - 1.0).clamp(0.0, 1.0)
+    saturate((far_px - near_px) * (1.0 / (1.0 + 0.15 * near_px.abs())) - 1.0)
 }
 
 /// A running weighted sum of surfaces.
@@ -31,6 +32,15 @@ struct Blend {
 }
 
 impl Blend {
+    #[inline(always)]
+    fn of(weights: [f32; 4], four: [Surface; 4]) -> Self {
+        let mut blend = Self::default();
+        for (weight, surface) in weights.into_iter().zip(four) {
+            blend.add(weight, surface);
+        }
+        blend
+    }
+
     #[inline(always)]
     fn add(&mut self, weight: f32, surface: Surface) {
         self.sum.colour = add(self.sum.colour, weight, surface.colour);
@@ -50,23 +60,20 @@ impl Blend {
 
 #[inline(always)]
 fn farthest(four: [Surface; 4], colours: usize) -> Surface {
-    let far_px = four.iter().fold(f32::MIN, |most, s| {
-        if s.radius_px > most {
-            s.radius_px
-        } else {
-            most
-        }
-    });
-    let mut blend = Blend::default();
-    for surface in four {
+    let [a, b, c, d] = four.map(|surface| surface.radius_px);
+    let far_px = larger(larger(a, b), larger(c, d));
+    let mut weights = [0.0; 4];
+    for (weight, Surface { colour, radius_px }) in weights.iter_mut().zip(four) {
         // A light is a small thing, and unlikely to go on behind the foreground.
-        let brightest = surface.colour[..if colours == 1 { 1 } else { 3 }]
-            .iter()
-            .fold(0.0, |most, &value| if value > most { value } else { most });
-        let weight = 1.0 - clearly_behind(surface.radius_px, far_px);
-        blend.add(weight / (1.0 + brightest), surface);
+        let others = if colours == 1 {
+            0.0
+        } else {
+            larger(colour[1], colour[2])
+        };
+        let brightest = larger(larger(colour[0], others), 0.0);
+        *weight = (1.0 - clearly_behind(radius_px, far_px)) / (1.0 + brightest);
     }
-    blend.mean()
+    Blend::of(weights, four).mean()
 }
 
 struct Level {
@@ -88,12 +95,22 @@ impl Level {
     #[inline(always)]
     fn at(&self, x: isize, y: isize) -> Surface {
         let (x, y) = (
-            x.clamp(0, self.width as isize - 1),
-            y.clamp(0, self.height as isize - 1),
+            x.max(0).min(self.width as isize - 1),
+            y.max(0).min(self.height as isize - 1),
         );
         self.surfaces[y as usize * self.width + x as usize]
     }
 }
+
+/// The reciprocal of each level's step. No plan has more levels.
+const PER_SAMPLE: [f32; 16] = {
+    let (mut table, mut level) = ([0.0; 16], 0);
+    while level < table.len() {
+        table[level] = 1.0 / (2 << level) as f32;
+        level += 1;
+    }
+    table
+};
 
 const CORNERS: [(isize, isize); 4] = [(0, 0), (1, 0), (0, 1), (1, 1)];
 
@@ -171,30 +188,35 @@ impl Background {
     fn seen(level: usize, radius_px: f32, behind_px: f32) -> f32 {
         // The second bound leaves nothing for the levels that the plan does not make, so that no
         // pixel depends on the widest disc elsewhere in the picture.
-        let (per_sample, wider_px) = (1.0 / (2 << level) as f32, behind_px.max(-radius_px));
+        let per_sample = PER_SAMPLE[level];
         let around_edge = 2.5 * (behind_px - radius_px) * per_sample - 1.0;
-        let in_reach = around_edge
-            .min(4.5 * wider_px * per_sample - 3.0)
-            .clamp(0.0, 1.0);
-        in_reach * clearly_behind(radius_px, behind_px)
+        let within_plan = 7.5 * larger(behind_px, -radius_px) * per_sample - 3.0;
+        saturate(smaller(around_edge, within_plan)) * clearly_behind(radius_px, behind_px)
     }
 
-    /// A bit for each level that may show behind the cell at (`left`, `top`).
-    pub fn levels_behind(&self, left: usize, top: usize, nearest_px: f32) -> u32 {
+    /// Fills `found` with each level that may show behind the cell at (`left`, `top`), and the
+    /// largest radius that it has there.
+    #[inline(always)]
+    pub fn survey(&self, left: usize, top: usize, nearest_px: f32, found: &mut Vec<(usize, f32)>) {
         let cell = Rect::sized(CELL, CELL).shifted(left as isize, top as isize);
-        let shows = |&(index, level): &(usize, &Level)| {
+        found.clear();
+        for (index, level) in self.levels.iter().enumerate() {
             let near = cell
                 .map(|s| s.start >> (index + 1)..((s.end - 1) >> (index + 1)) + 1)
                 .grown(1);
-            let behind = |x, y| Self::seen(index, nearest_px, level.at(x, y).radius_px) > 0.0;
-            near.rows().any(|y| near.columns().any(|x| behind(x, y)))
-        };
-        self.levels
-            .iter()
-            .enumerate()
-            .filter(shows)
-            .map(|(index, _)| 1 << index)
-            .sum()
+            let near = near.intersection(&Rect::sized(level.width, level.height));
+            let mut far_px = f32::MIN;
+            for y in near.rows() {
+                for surface in
+                    &level.surfaces[y as usize * level.width + near.x as usize..][..near.width]
+                {
+                    far_px = larger(far_px, surface.radius_px);
+                }
+            }
+            if Self::seen(index, nearest_px, far_px) > 0.0 {
+                found.push((index, far_px));
+            }
+        }
     }
 
     /// What lies behind a pixel of this radius, and how sure that is, from 0 to 1.
@@ -204,27 +226,32 @@ impl Background {
         x: usize,
         y: usize,
         radius_px: f32,
-        levels: u32,
+        levels: &[(usize, f32)],
     ) -> Option<(Surface, f32)> {
         let mut found = Blend::default();
-        for (index, level) in self.levels.iter().enumerate() {
-            if levels >> index & 1 == 0 || found.weight > 0.999 {
+        for &(index, far_px) in levels {
+            if found.weight > 0.999 || Self::seen(index, radius_px, far_px) == 0.0 {
                 continue;
             }
+            let level = &self.levels[index];
             let locate = |pixel: usize| {
-                let position = (pixel as f32 + 0.5) / (2 << index) as f32 - 0.5;
-                (position.floor() as isize, position - position.floor())
+                let half_pixels = 2 * pixel as isize + 1 - (2 << index);
+                let past = (half_pixels & ((4 << index) - 1)) as i32 as f32;
+                (half_pixels >> (index + 2), 0.5 * past * PER_SAMPLE[index])
             };
             let ((x, right), (y, down)) = (locate(x), locate(y));
-            let mut here = Blend::default();
-            for (dx, dy) in CORNERS {
-                let surface = level.at(x + dx, y + dy);
-                let nearness = (1.0 - dx as f32 - right).abs() * (1.0 - dy as f32 - down).abs();
-                here.add(
-                    nearness * Self::seen(index, radius_px, surface.radius_px),
-                    surface,
-                );
+            let four = [
+                level.at(x, y),
+                level.at(x + 1, y),
+                level.at(x, y + 1),
+                level.at(x + 1, y + 1),
+            ];
+            let (left, up) = (1.0 - right, 1.0 - down);
+            let mut weights = [left * up, right * up, left * down, right * down];
+            for (weight, surface) in weights.iter_mut().zip(&four) {
+                *weight *= Self::seen(index, radius_px, surface.radius_px);
             }
+            let here = Blend::of(weights, four);
             if here.weight > 1e-6 {
                 let share = (2.0 * here.weight).min(1.0);
                 found.add((1.0 - found.weight) * share, here.mean());

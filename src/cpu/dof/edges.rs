@@ -8,6 +8,7 @@ use super::cells::CELL;
 use crate::cpu::Cpu;
 use crate::cpu::scratch::Lease;
 use crate::cpu::vectorised;
+use crate::cpu::vectors::{larger, smaller};
 use crate::plan::{DepthPlan, highlight_gain};
 use crate::region::{DepthJob, Rect};
 
@@ -17,7 +18,7 @@ pub(super) const MARGIN: usize = 3;
 /// The least step in radius across three pixels that is an edge and not a slope.
 #[inline(always)]
 fn is_edge(nearest_px: f32, farthest_px: f32) -> bool {
-    farthest_px - nearest_px > 1.5 + 0.15 * nearest_px.abs().min(farthest_px.abs())
+    farthest_px - nearest_px > 1.5 + 0.15 * smaller(nearest_px.abs(), farthest_px.abs())
 }
 
 /// Some rows of colour and radius, continued past the window's sides by its outermost pixels.
@@ -138,11 +139,7 @@ impl<'a> Band<'a> {
             (MARGIN, y + 1),
         ] {
             for (least, &radius_px) in radii_px.iter_mut().zip(&self.radii(y)[x..]) {
-                *least = if radius_px < *least {
-                    radius_px
-                } else {
-                    *least
-                };
+                *least = smaller(radius_px, *least);
             }
         }
     }
@@ -155,20 +152,16 @@ impl<'a> Band<'a> {
             for shift in 0..3 {
                 let radii = &row[left + MARGIN - 1 + shift..][..CELL];
                 for x in 0..CELL {
-                    nearest[x] = if radii[x] < nearest[x] {
-                        radii[x]
-                    } else {
-                        nearest[x]
-                    };
-                    farthest[x] = if radii[x] > farthest[x] {
-                        radii[x]
-                    } else {
-                        farthest[x]
-                    };
+                    nearest[x] = smaller(radii[x], nearest[x]);
+                    farthest[x] = larger(radii[x], farthest[x]);
                 }
             }
         }
-        std::array::from_fn(|x| is_edge(nearest[x], farthest[x]))
+        let mut on_edge = [false; CELL];
+        for x in 0..CELL {
+            on_edge[x] = is_edge(nearest[x], farthest[x]);
+        }
+        on_edge
     }
 
     /// The two surfaces in a pixel on an edge, or `None` if its colour is not a blend of theirs.

@@ -3,10 +3,11 @@
 use rayon::prelude::*;
 
 use super::background::{Background, Surface};
-use super::cells::{CELL, Cell, Layers, OUTSIDE, Pixel};
+use super::cells::{CELL, Cell, Layers, OUTSIDE, Pixel, Plane};
 use super::edges::{self, Band};
 use crate::cpu::Cpu;
 use crate::cpu::vectorised;
+use crate::cpu::vectors::smaller;
 use crate::plan::DepthPlan;
 use crate::region::{DepthJob, Rect};
 
@@ -31,46 +32,56 @@ impl Cpu {
     }
 }
 
+/// Deals interleaved `colours` out to row `y` of their `planes`.
+#[inline(always)]
+fn unweave<const CHANNELS: usize>(colours: &[f32], planes: &mut [Plane], y: usize) {
+    let pixels = &colours.as_chunks::<CHANNELS>().0[..CELL];
+    for (channel, plane) in planes[..CHANNELS].iter_mut().enumerate() {
+        plane[y] = std::array::from_fn(|x| pixels[x][channel]);
+    }
+}
+
 /// The cells of a band whose first row is row `top` of the window.
 #[inline(always)]
 fn cells(plan: &DepthPlan, band: &Band<'_>, background: &Background, top: usize) -> Vec<Cell> {
     let spacing = plan.ladder.spacing;
     let mut cells = Vec::with_capacity(band.width.div_ceil(CELL));
+    let mut levels = Vec::new();
     for left in (0..band.width).step_by(CELL) {
         let width = CELL.min(band.width - left);
         let mut cell = Cell::new(band.channels);
         if width < CELL || band.height < CELL {
             cell.slices.insert(OUTSIDE);
         }
-        let (mut nearest_px, mut last_slice) = (f32::MAX, f32::NAN);
+        // The padding past the band's side repeats its last pixel, and so adds nothing.
+        let (mut nearest_px, mut last_pairs) = ([f32::MAX; CELL], [f32::NAN; CELL]);
         for y in 0..band.height {
             let radii = &band.radii(y as isize)[edges::MARGIN + left..][..CELL];
-            let mut slices = [0.0; CELL];
-            for (slice, &radius_px) in slices.iter_mut().zip(radii) {
-                *slice = spacing.slice_at(radius_px);
+            let (mut slices, mut is_new) = ([0.0; CELL], false);
+            for x in 0..CELL {
+                slices[x] = spacing.slice_at(radii[x]);
+                nearest_px[x] = smaller(radii[x], nearest_px[x]);
+                // A pixel mostly lies between the same two slices as the one above it.
+                let pair = slices[x].floor() + slices[x].ceil();
+                is_new |= pair != last_pairs[x];
+                last_pairs[x] = pair;
             }
             cell.front[0][y][..width].copy_from_slice(&slices[..width]);
-            for (x, &slice) in slices.iter().enumerate().take(width) {
-                // Neighbours mostly lie between the same two slices.
-                if slice.floor() + slice.ceil() != last_slice {
-                    last_slice = slice.floor() + slice.ceil();
-                    cell.slices.insert(slice);
+            for x in 0..if is_new { CELL } else { 0 } {
+                if x == 0 || last_pairs[x] != last_pairs[x - 1] {
+                    cell.slices.insert(slices[x]);
                 }
-                nearest_px = if radii[x] < nearest_px {
-                    radii[x]
-                } else {
-                    nearest_px
-                };
             }
-            let colours = band.colours(left, y);
-            for (channel, plane) in cell.front[1..].iter_mut().enumerate() {
-                for (x, value) in plane[y].iter_mut().enumerate() {
-                    *value = colours[x * band.channels + channel];
-                }
+            match (band.colours(left, y), &mut cell.front[1..]) {
+                (colours, planes @ [_]) => unweave::<1>(colours, planes, y),
+                (colours, planes @ [_, _]) => unweave::<2>(colours, planes, y),
+                (colours, planes @ [_, _, _]) => unweave::<3>(colours, planes, y),
+                (colours, planes) => unweave::<4>(colours, planes, y),
             }
         }
-        let levels = background.levels_behind(left, top, nearest_px);
-        let may_hide = levels != 0;
+        let nearest_px = nearest_px.into_iter().fold(f32::MAX, smaller);
+        background.survey(left, top, nearest_px, &mut levels);
+        let may_hide = !levels.is_empty();
         for y in 0..band.height {
             let on_edge = band.on_edge(left, y);
             if !may_hide && on_edge == [false; CELL] {
@@ -88,7 +99,7 @@ fn cells(plan: &DepthPlan, band: &Band<'_>, background: &Background, top: usize)
                         (
                             front,
                             1.0,
-                            background.behind(left + x, top + y, front.radius_px, levels),
+                            background.behind(left + x, top + y, front.radius_px, &levels),
                         )
                     }
                     _ => continue,

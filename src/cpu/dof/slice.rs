@@ -7,6 +7,7 @@ use std::ops::Range;
 
 use super::cells::{CELL, Cell, Layers};
 use crate::cpu::scratch::{Lease, Pool};
+use crate::cpu::vectors::saturate;
 use crate::region::Rect;
 
 /// The pixels that a span of the next coarser level draws on, with weights 1, 3, 3, 1.
@@ -58,12 +59,6 @@ impl<'a> Planes<'a> {
         let length = self.row_length();
         &mut self.samples[y * length..][..length]
     }
-}
-
-#[inline(always)]
-fn saturate(value: f32) -> f32 {
-    let above = if value > 0.0 { value } else { 0.0 };
-    if above < 1.0 { above } else { 1.0 }
 }
 
 type Lanes = [f32; CELL];

@@ -34,7 +34,7 @@ pub struct RenderFlags {
     threads: Option<u16>,
 
     /// Budget for scratch memory, such as 256M. Larger jobs run in tiles, without seams
-    /// [default: 1G]
+    /// [default: 1G, falling to 128M for 100 megapixels]
     #[arg(long, help_heading = "Machine", value_name = "SIZE", value_parser = values::byte_count)]
     memory: Option<usize>,
 }
