@@ -19,8 +19,8 @@ const MAX_FAR_VALUE_IN_RIPPLES: f64 = 1.5;
 /// A ripple below this is lost in f32 rounding.
 const LEAST_RIPPLE: f64 = 4e-6;
 
-/// How many rows of the 2-D kernel are compared. It is round, so they differ little.
-const ROWS: usize = 24;
+/// How many rows across the 2-D kernel are compared. It is round, so they differ little.
+const ROWS: usize = 18;
 
 pub(super) struct Yardstick<'a> {
     exact: &'a [Term],
@@ -58,14 +58,10 @@ impl<'a> Yardstick<'a> {
 
     /// Whether `terms`, applied at `step`, draw a light closely enough wherever it falls.
     pub fn accepts(&self, step: Step, terms: &[Term]) -> bool {
-        let stride = (step.quarter_px / 8).max(1);
-        let reach = step.pixels_of(0..terms[0].taps.len() as isize + 1).end / stride as isize;
-        let offsets: Vec<isize> = (-reach..=reach).map(|i| i * stride as isize).collect();
+        let (offsets, ys) = self.probes(step, terms[0].taps.len());
         let sampled = |term: &Term| offsets.iter().map(|&x| tap(term, x)).collect();
         let rows = |terms: &[Term]| -> Vec<Vec<f64>> { terms.iter().map(sampled).collect() };
         let exact = rows(self.exact);
-        let centre = offsets.len() / 2;
-        let ys: Vec<usize> = (centre..offsets.len()).step_by(centre / ROWS + 1).collect();
         // Rows of the kernel are worked out as they are reached: most short cuts fail on the first.
         let mut wanted: Vec<Vec<f64>> = Vec::new();
         let mut close = |drawn: Vec<Vec<f64>>| {
@@ -73,27 +69,63 @@ impl<'a> Yardstick<'a> {
                 if index == wanted.len() {
                     wanted.push(row(self.exact, &exact, y));
                 }
-                self.close(&offsets, offsets[y], &wanted[index], &row(terms, &drawn, y))
+                self.close(
+                    step,
+                    &offsets,
+                    offsets[y],
+                    &wanted[index],
+                    &row(terms, &drawn, y),
+                )
             })
         };
         if step == Step::ONE {
             return close(rows(terms));
         }
-        // Every position that a light can have, up to symmetry, or three spread over them.
+        // Every position that a light can have, up to symmetry, or four spread over them.
         let quarter_px = step.quarter_px as isize;
         let lights = match quarter_px {
             5 | 7 | 10 => (0..=quarter_px / 2 / (2 - quarter_px % 2)).rev().collect(),
             6 | 8 | 12 => vec![1, 0],
-            _ => vec![quarter_px / 8, quarter_px / 16, 0],
+            16 | 20 => vec![2, 1, 0],
+            _ => (0..4).rev().map(|i| i * quarter_px / 24).collect(),
         };
         lights
             .into_iter()
             .all(|light| close(draw(step, terms, light, &offsets)))
     }
 
+    /// The offsets from a light that are compared along a row, and the indices of those that are
+    /// also taken as rows. The worst errors are at the cut to a square, so it gets the most.
+    fn probes(&self, step: Step, taps: usize) -> (Vec<isize>, Vec<usize>) {
+        let stride = (step.quarter_px as isize / 8).max(1);
+        let reach = step.pixels_of(0..taps as isize + 1).end / stride;
+        let outside = self.exact[0].taps.len() as isize;
+        let inside = (0..step.px().ceil() as isize + 1)
+            .step_by(stride as usize)
+            .map(|i| outside - 1 - i);
+        let cut: Vec<isize> = ([outside].into_iter().chain(inside))
+            .flat_map(|x| [-x, x])
+            .collect();
+
+        let mut offsets: Vec<isize> = (-reach..=reach)
+            .map(|i| i * stride)
+            .chain(cut.clone())
+            .collect();
+        offsets.sort_unstable();
+        offsets.dedup();
+        let spread = (0..=reach)
+            .step_by(reach as usize / ROWS + 1)
+            .map(|i| i * stride);
+        let index = |y: isize| offsets.partition_point(|&x| x < y);
+        let ys = cut.into_iter().chain(spread).map(index).collect();
+        (offsets, ys)
+    }
+
     /// Compares the row `y` pixels from the light.
-    fn close(&self, offsets: &[isize], y: isize, want: &[f64], got: &[f64]) -> bool {
-        let far_x_squared = self.far_px * self.far_px - (y as f64).powi(2);
+    fn close(&self, step: Step, offsets: &[isize], y: isize, want: &[f64], got: &[f64]) -> bool {
+        // The disc's own ringing is largest where "far" begins, which the probes could step over.
+        let far_px = self.far_px - 0.6 * (step.px() - 1.0);
+        let far_x_squared = far_px * far_px - (y as f64).powi(2);
         let near = offsets.partition_point(|&x| x < 0 && (x as f64).powi(2) > far_x_squared)
             ..offsets.partition_point(|&x| x < 0 || (x as f64).powi(2) <= far_x_squared);
         let within = |part: Range<usize>, max_error: f64, max_value: f64| {

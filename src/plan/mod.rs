@@ -131,8 +131,10 @@ fn widest_step(
         .take_while(|step| leaves(step, least_reach))
         .collect();
     let attempt = |&step: &Step| {
-        let terms = step.fit(full);
-        yardstick.accepts(step, &terms).then_some((step, terms))
+        // A tap more follows the cut to a square better, and costs less than a finer step.
+        let mut fits = [0, 1].into_iter().map(|spare| step.fit(full, spare));
+        fits.find(|terms| yardstick.accepts(step, terms))
+            .map(|terms| (step, terms))
     };
 
     // The search starts near three samples to the fastest component's shortest wave.

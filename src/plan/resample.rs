@@ -76,12 +76,12 @@ impl Step {
     }
 
     /// The coarse terms that, between shrinking and enlarging, come closest to `terms` by least
-    /// squares over every position of a light.
-    pub(super) fn fit(self, terms: &[Term]) -> Vec<Term> {
+    /// squares over every position of a light. They have `spare` taps past the last of `terms`.
+    pub(super) fn fit(self, terms: &[Term], spare: usize) -> Vec<Term> {
         // Shrinking and then enlarging acts, on average, as the B-spline of twice the taps.
         const BOTH: usize = 2 * SPLINE_TAPS;
         let reach_px = terms[0].taps.len() as isize - 1;
-        let reach = self.locate(reach_px).0;
+        let reach = self.locate(reach_px).0 + spare as isize;
         let size = 2 * reach as usize + 1;
 
         let at_samples = spline::<BOTH>(0.0);

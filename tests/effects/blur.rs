@@ -109,6 +109,42 @@ fn short_cuts_keep_a_moving_light_within_one_percent() {
     }
 }
 
+// The worst errors hide at the kernel's cut to a square, and where "far from the light" begins.
+#[test]
+fn far_from_a_light_short_cuts_err_by_less_than_the_ripple() {
+    let mut cpu = Renderer::new(Backend::Cpu);
+    for (name, ripple, radius_px) in [
+        ("disc-5", 0.000_566, 83.1),
+        ("disc-5", 0.000_566, 245.6),
+        ("niemitalo-5", 0.004_085, 83.1),
+        ("disc-3", 0.011_339, 207.8),
+    ] {
+        let blur = Blur::new(radius_px)
+            .kernel(Kernel::preset(name).unwrap())
+            .edge(Edge::Zero);
+        let middle = (1.25 * radius_px) as usize + 8;
+        for at in middle..middle + 6 {
+            let source = light(2 * middle, (at, at));
+            let [fast, exact] =
+                [false, true].map(|exact| blurred(&mut cpu, &blur.clone().exact(exact), &source));
+            let brightness = peak(&exact);
+            for (index, (fast, exact)) in fast.iter().zip(&exact).enumerate() {
+                let [x, y] =
+                    [index % (2 * middle), index / (2 * middle)].map(|i| i.abs_diff(at) as f32);
+                let limit = if x.hypot(y) > 1.2 * radius_px + 2.0 {
+                    f32::min(ripple, 0.01)
+                } else {
+                    0.01
+                };
+                assert!(
+                    (fast - exact).abs() < limit * brightness,
+                    "{name} {radius_px} at {x},{y}"
+                );
+            }
+        }
+    }
+}
+
 #[test]
 fn a_kept_subject_leaves_no_halo() {
     let shape = Shape::new(80, 40, 3);

@@ -8,7 +8,7 @@ mod canvas;
 mod scene;
 
 use eframe::egui;
-use roundel::{Aperture, Blur, DepthOfField, Kernel, Quality};
+use roundel::{Aperture, Blur, DepthKind, DepthOfField, Kernel, Quality};
 
 use canvas::{Canvas, Effect};
 use scene::Scene;
@@ -26,6 +26,7 @@ struct Viewer {
     scene: Scene,
     canvas: Canvas,
     controls: Controls,
+    first_focus: f32,
     /// What the canvas shows, and what there is to say about it.
     drawn: Option<Controls>,
     status: String,
@@ -47,7 +48,14 @@ impl Viewer {
                     .highlights(highlight_stops),
             );
         };
-        let lens = DepthOfField::new(focus, Aperture::RadiusPx(radius_px)).depth_kind(kind);
+        // As with a real lens, distant lights shrink when the focus moves toward them.
+        let scale = if kind == DepthKind::Distance {
+            self.first_focus / focus
+        } else {
+            1.0
+        };
+        let aperture = Aperture::RadiusPx((scale * radius_px).min(DepthOfField::MAX_RADIUS_PX));
+        let lens = DepthOfField::new(focus, aperture).depth_kind(kind);
         Effect::DepthOfField(
             lens.kernel(kernel)
                 .quality(quality)
@@ -57,7 +65,7 @@ impl Viewer {
 
     fn show_controls(&mut self, ui: &mut egui::Ui) {
         let controls = &mut self.controls;
-        ui.label("Aperture, as the radius of a distant light");
+        ui.label("Aperture");
         ui.add(egui::Slider::new(&mut controls.radius_px, 0.0..=64.0).suffix(" px"));
         ui.label("Highlights");
         ui.add(egui::Slider::new(&mut controls.highlight_stops, 0.0..=6.0).suffix(" stops"));
@@ -138,6 +146,7 @@ fn main() -> anyhow::Result<()> {
         Ok(Box::new(Viewer {
             scene,
             canvas,
+            first_focus: controls.focus,
             controls,
             drawn: None,
             status: String::new(),

@@ -64,7 +64,8 @@ impl Scene {
         let (values, kind) = self.depth.as_ref()?;
         let at = at.clamp(Vec2::ZERO, self.size() - Vec2::splat(1.0));
         let value = *values.get(at.y as usize * self.shape.width_px + at.x as usize)?;
-        // There is no focusing on the sky when the aperture is a radius at infinity.
-        (*kind != DepthKind::Distance || value > 0.0 && value < 6e4).then_some(value)
+        // A hole in a map of distances is far away.
+        let is_hole = *kind == DepthKind::Distance && !(value > 0.0 && value < 1e9);
+        Some(if is_hole { 1e9 } else { value })
     }
 }

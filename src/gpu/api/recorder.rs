@@ -9,8 +9,6 @@ use crate::error::Error;
 use crate::recipe::{Dispatch, Recipe, Resource, Taps};
 use crate::region::Rect;
 
-pub(in crate::gpu) use super::scratch::create_buffer;
-
 /// Enough for any plan but an exact one, so that an animated radius never outgrows them.
 const LEAST_PARAMS_BYTES: usize = 256 << 10;
 const LEAST_TAPS_BYTES: usize = 1 << 20;

@@ -4,7 +4,7 @@ use std::time::Duration;
 
 use super::newest::Pipelines;
 use super::newest::api::read_back::{READABLE, with_mapped};
-use super::newest::api::recorder::create_buffer;
+use super::newest::api::scratch::create_buffer;
 use super::wgpu;
 use crate::error::Error;
 

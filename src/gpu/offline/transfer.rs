@@ -3,7 +3,7 @@
 use rayon::prelude::*;
 
 use super::newest::api::read_back::{READABLE, extent, rows_of, stride_bytes, with_mapped};
-use super::newest::api::recorder::create_buffer;
+use super::newest::api::scratch::create_buffer;
 use super::newest::{Pipelines, create_texture};
 use super::wgpu;
 use crate::error::Error;
