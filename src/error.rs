@@ -73,17 +73,17 @@ pub enum Error {
         problem: String,
     },
     /// No adapter could be opened.
-    #[error("no GPU is available ({0}); install a driver or use the cpu back end")]
+    #[error("no GPU is available ({0}); use the cpu back end")]
     NoGpu(String),
     /// The GPU ran out of memory, was lost, or refused the work.
-    #[error("the GPU failed ({0}); try a smaller memory budget or the cpu back end")]
+    #[error("the GPU failed ({0}); use the cpu back end, or less memory if that ran out")]
     Gpu(String),
     /// The system would not start the threads.
     #[error("could not start the threads ({0}); ask for fewer")]
     Threads(String),
 }
 
-#[cfg(feature = "gpu-common")]
+#[cfg(feature = "_gpu")]
 impl Error {
     /// wgpu's messages run over many lines.
     pub(crate) fn gpu(cause: impl std::fmt::Display) -> Self {

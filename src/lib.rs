@@ -27,7 +27,7 @@
 //! ```
 //!
 //! [`Blur`] and [`DepthOfField`] say what to do, with a [`Kernel`] for the shape of a light.
-//! A [`Renderer`] applies them to images in memory, and `gpu::Pass` to an engine's textures.
+//! A [`Renderer`] applies them to images in memory, and a pass from `gpu` to an engine's textures.
 //!
 //! # Features
 //!
@@ -35,8 +35,8 @@
 //!
 //! | Feature | Adds |
 //! | --- | --- |
-//! | `gpu` (default) | The GPU path on the newest wgpu, with its drivers |
-//! | `wgpu-29`, `wgpu-30`, `wgpu-31` | `gpu`, the module, for a host that brings its own wgpu |
+//! | `gpu` (default) | The [`Renderer`]'s GPU path, with wgpu's drivers |
+//! | `wgpu-29`, `wgpu-30`, `wgpu-31` | `gpu::v29`, `gpu::v30`, `gpu::v31`: the pass, for a host on that wgpu |
 //! | `image` | `image::DynamicImage` as a source and a target, without any codec |
 //! | `files` | `files`: reading and writing images, with their colour and metadata |
 //! | `design` | `design`: finding kernels, and plotting them |
@@ -54,9 +54,9 @@ mod kernel;
 mod machine;
 mod pixels;
 mod plan;
-#[cfg(any(feature = "gpu-common", feature = "shaders"))]
+#[cfg(any(feature = "_gpu", feature = "shaders"))]
 #[cfg_attr(
-    not(all(feature = "gpu-common", feature = "shaders")),
+    not(all(feature = "_gpu", feature = "shaders")),
     allow(dead_code, reason = "each of the two uses its own part")
 )]
 mod recipe;
@@ -73,7 +73,7 @@ pub mod design;
 pub mod files;
 #[cfg(feature = "golden")]
 pub mod golden;
-#[cfg(feature = "gpu-common")]
+#[cfg(feature = "_gpu")]
 pub mod gpu;
 #[cfg(feature = "shaders")]
 pub mod shaders;

@@ -35,6 +35,23 @@ impl Shape {
     }
 }
 
+/// What the values of a depth map mean.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum DepthKind {
+    /// Distance from the camera, in metres if a [`Lens`](crate::Lens) is used. 0, negative values, NaN and
+    /// infinity mean that nothing is there, and count as far.
+    #[default]
+    Distance,
+    /// Disparity from 0 (far) to 1 (near), as depth estimators write it.
+    NearWhite,
+    /// From 0 (near) to 1 (far).
+    FarWhite,
+    /// The blur radius itself, in pixels: negative in front of the focus and positive behind it.
+    /// The focus and the aperture are not used.
+    Radius,
+}
+
 /// An image that an effect can read. Only this crate's types implement it.
 pub trait Source: ReadRows {}
 
@@ -49,6 +66,11 @@ pub trait ReadRows: Sync {
     /// Gets the `buffer.len() / channels` pixels that start at (`x`, `y`), all inside the image.
     /// It lends them if they need no conversion, and else fills `buffer` and returns `None`.
     fn fetch_row(&self, x: usize, y: usize, buffer: &mut [f32]) -> Option<&[f32]>;
+
+    /// What the values mean, if this is a depth map that knows.
+    fn depth_kind(&self) -> Option<DepthKind> {
+        None
+    }
 
     /// Those pixels, wherever they are.
     fn read_row<'a>(&'a self, x: usize, y: usize, buffer: &'a mut [f32]) -> &'a [f32] {

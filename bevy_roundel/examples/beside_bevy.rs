@@ -101,10 +101,7 @@ fn main() -> std::io::Result<()> {
         .insert((projection, built_in));
     save(&folder.join("bevy.pfm"), &stage.photograph())?;
 
-    let ours = Bokeh::Camera {
-        focus_m: FOCUS_M,
-        f_stop: F_STOP,
-    };
+    let ours = Bokeh::camera(FOCUS_M, F_STOP);
     stage
         .app
         .world_mut()

@@ -24,7 +24,8 @@ pub struct RoundelPlugin;
 #[non_exhaustive]
 pub enum Bokeh {
     /// The depth of field of a full-frame camera with this one's field of view. It needs a
-    /// perspective `Camera3d`, and a world in metres.
+    /// perspective `Camera3d`, and a world in metres. [`Bokeh::camera`] makes one.
+    #[non_exhaustive]
     Camera {
         /// The distance that is sharp.
         focus_m: f32,
@@ -35,6 +36,13 @@ pub enum Bokeh {
     DepthOfField(DepthOfField),
     /// An even blur, as behind a menu, for any camera.
     Blur(Blur),
+}
+
+impl Bokeh {
+    /// A [`Bokeh::Camera`].
+    pub fn camera(focus_m: f32, f_stop: f32) -> Self {
+        Self::Camera { focus_m, f_stop }
+    }
 }
 
 impl Plugin for RoundelPlugin {

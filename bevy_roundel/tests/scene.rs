@@ -86,13 +86,7 @@ fn lamps_become_discs_and_the_subject_stays_sharp() {
 
     // f² / (2 N (s - f)) × (1 - s / z), in pixels of the sensor.
     let thin_lens_px = 80.0 * 80.0 / (2.0 * 1.4 * 920.0) * (1.0 - 1.0 / 8.0) * WIDTH as f32 / 36.0;
-    let picture = with(
-        stage,
-        Bokeh::Camera {
-            focus_m: 1.0,
-            f_stop: 1.4,
-        },
-    );
+    let picture = with(stage, Bokeh::camera(1.0, 1.4));
     assert_disc(&picture, thin_lens_px, 0.08);
     assert!(
         stripe_error(&picture, &sharp) < 0.002,
@@ -100,27 +94,13 @@ fn lamps_become_discs_and_the_subject_stays_sharp() {
         stripe_error(&picture, &sharp)
     );
 
-    let picture = with(
-        stage,
-        Bokeh::Camera {
-            focus_m: 8.0,
-            f_stop: 1.4,
-        },
-    );
+    let picture = with(stage, Bokeh::camera(8.0, 1.4));
     assert!(lamp_radius_px(&picture) < 3.0 && stripe_error(&picture, &sharp) > 0.05);
 
     assert_disc(&with(stage, Bokeh::Blur(Blur::new(12.0))), 12.0, 0.03);
 
     // A lens that cannot be is logged, and changes nothing.
-    assert!(
-        with(
-            stage,
-            Bokeh::Camera {
-                focus_m: 0.01,
-                f_stop: 1.4
-            }
-        ) == sharp
-    );
+    assert!(with(stage, Bokeh::camera(0.01, 1.4)) == sharp);
 
     let flat = OrthographicProjection {
         scaling_mode: ScalingMode::FixedHorizontal {

@@ -15,9 +15,9 @@ var<workgroup> levels: atomic<u32>;
 const RADIUS_OFFSET_PX = 2048.0;
 
 // From 0 to 1: whether the lens sees a surface on this level from behind a pixel.
-fn seen(level: i32, own_px: f32, behind_px: f32) -> f32 {
+fn seen(level: i32, own_px: f32, slope: f32, behind_px: f32) -> f32 {
     let bounds = vec2f(2.5 * (behind_px - own_px), 7.5 * max(behind_px, -own_px)) / f32(1 << u32(level));
-    let in_reach = saturate(min(bounds.x - 1.0, bounds.y - 3.0));
+    let in_reach = saturate(min(bounds.x - 5.0 * slope - 1.0, bounds.y - 3.0));
     return in_reach * clearly_behind(own_px, behind_px);
 }
 
@@ -28,7 +28,7 @@ fn survey_levels(cell_corner: vec2i, thread: i32) {
         let side = max(CELL >> u32(level), 1) + 2;
         if thread < side * side {
             let at = (cell_corner >> vec2u(u32(level))) - 1 + vec2i(thread % side, thread / side);
-            if seen(level, nearest_px, background[surface_index(level, start, at)][4]) > 0.0 {
+            if seen(level, nearest_px, 0.0, background[surface_index(level, start, at)][4]) > 0.0 {
                 atomicOr(&levels, 1u << u32(level));
             }
         }
@@ -36,7 +36,7 @@ fn survey_levels(cell_corner: vec2i, thread: i32) {
     }
 }
 
-fn behind(pixel: vec2i, own_px: f32) -> Blend {
+fn behind(pixel: vec2i, own_px: f32, slope: f32) -> Blend {
     var found = Blend();
     for (var rest = atomicLoad(&levels); rest != 0u && found.weight <= 0.999; rest &= rest - 1u) {
         let level = i32(firstTrailingBit(rest));
@@ -47,7 +47,7 @@ fn behind(pixel: vec2i, own_px: f32) -> Blend {
             let at = vec2i(floor(position)) + corner_offset(corner);
             let surface = load_surface(surface_index(level, start, at));
             let nearness = 1.0 - abs(vec2f(at) - position);
-            here = blended(here, nearness.x * nearness.y * seen(level, own_px, surface.radius_px), surface);
+            here = blended(here, nearness.x * nearness.y * seen(level, own_px, slope, surface.radius_px), surface);
         }
         if here.weight > 1e-6 {
             found = blended(found, (1.0 - found.weight) * min(2.0 * here.weight, 1.0), mean(here));
@@ -85,7 +85,7 @@ fn main(@builtin(workgroup_id) cell: vec3u, @builtin(local_invocation_index) ind
     if all(pixel < params.size) {
         var parts = split(cell_corner, in_cell);
         if parts.back_share == 0.0 {
-            let found = behind(pixel, parts.front.radius_px);
+            let found = behind(pixel, parts.front.radius_px, slope_at(in_cell));
             if found.weight > 1e-3 {
                 parts.back = mean(found);
                 parts.back_share = found.weight;

@@ -1,10 +1,10 @@
 //! Chooses where work runs, and moves it to the CPU if the GPU fails.
 
-#[cfg(not(feature = "gpu-common"))]
+#[cfg(not(feature = "_gpu"))]
 use super::no_gpu::{self as offline, Gpu};
 use crate::cpu::Cpu;
 use crate::error::Error;
-#[cfg(feature = "gpu-common")]
+#[cfg(feature = "_gpu")]
 use crate::gpu::offline::{self, Gpu};
 use crate::machine::{Adapter, Cost};
 use crate::plan::{DepthPlan, Plan};
@@ -172,5 +172,5 @@ impl Backends {
     }
 }
 
-#[cfg(all(test, feature = "gpu-common"))]
+#[cfg(all(test, feature = "_gpu"))]
 mod tests;

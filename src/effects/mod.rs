@@ -4,7 +4,7 @@ mod backend;
 mod focus;
 mod highlights;
 mod mask;
-#[cfg(not(feature = "gpu-common"))]
+#[cfg(not(feature = "_gpu"))]
 mod no_gpu;
 mod renderer;
 mod repair;

@@ -52,7 +52,7 @@ pub struct Renderer {
     threads: usize,
     thread_pool: Option<ThreadPool>,
     memory_bytes: Option<usize>,
-    max_radius_px: f32,
+    radius_limit_px: f32,
     last_plan: Option<(Blur, Plan)>,
 }
 
@@ -84,6 +84,15 @@ fn same_shape(name: &'static str, expected: Shape, found: Shape) -> Result<(), E
     }
 }
 
+/// `settings`, with the kind of depth that the map knows itself to be unless they name one.
+fn checked(settings: &DepthOfField, depth: &dyn Source) -> Result<DepthOfField, Error> {
+    let settings = DepthOfField {
+        depth_kind: settings.depth_kind.or(depth.depth_kind()),
+        ..settings.clone()
+    };
+    settings.check().map(|()| settings)
+}
+
 fn with_channels(shape: Shape, channels: usize) -> Shape {
     Shape::new(shape.width_px, shape.height_px, channels)
 }
@@ -96,7 +105,7 @@ impl Renderer {
             threads: 0,
             thread_pool: None,
             memory_bytes: None,
-            max_radius_px: Blur::DEFAULT_MAX_RADIUS_PX,
+            radius_limit_px: Blur::DEFAULT_RADIUS_LIMIT_PX,
             last_plan: None,
         }
     }
@@ -122,9 +131,9 @@ impl Renderer {
         self
     }
 
-    /// Moves the limit on a blur's radius from [`Blur::DEFAULT_MAX_RADIUS_PX`], up to 65,536.
-    pub fn max_radius_px(mut self, max_radius_px: f32) -> Self {
-        self.max_radius_px = max_radius_px.min(HIGHEST_RADIUS_LIMIT_PX);
+    /// Moves the limit on a blur's radius from [`Blur::DEFAULT_RADIUS_LIMIT_PX`], up to 65,536.
+    pub fn radius_limit_px(mut self, radius_limit_px: f32) -> Self {
+        self.radius_limit_px = radius_limit_px.min(HIGHEST_RADIUS_LIMIT_PX);
         self
     }
 
@@ -169,7 +178,7 @@ impl Renderer {
         depth: &dyn Source,
         target: &mut dyn Target,
     ) -> Result<Report, Error> {
-        settings.check()?;
+        let settings = &checked(settings, depth)?;
         let shape = source.size();
         same_shape("depth map", with_channels(shape, 1), depth.size())?;
         same_shape("target", shape, target.size())?;
@@ -201,13 +210,12 @@ impl Renderer {
         depth: &dyn Source,
         target: &mut dyn Target,
     ) -> Result<Report, Error> {
-        settings.check()?;
+        let settings = &checked(settings, depth)?;
         let (shape, channels) = (source.size(), target.size().channels.max(3));
         same_shape("depth map", with_channels(shape, 1), depth.size())?;
         same_shape("target", with_channels(shape, channels), target.size())?;
         let radii = RadiusMap::new(settings, shape.width_px);
-        self.run(source, target, |backends, source, target| {
-            backends.used = Backend::Cpu;
+        self.run(source, target, |_, source, target| {
             focus::show(radii, source, depth, target, channels);
             Ok(())
         })
@@ -222,7 +230,7 @@ impl Renderer {
     ) -> Result<Report, Error> {
         match self.backends.choice {
             Backend::Reference => blur.check(reference::MAX_RADIUS_PX, "use a faster back end")?,
-            _ => blur.check(self.max_radius_px, "use a smaller one, or raise the limit")?,
+            _ => blur.check(self.radius_limit_px, "use a smaller one")?,
         }
         same_shape("target", source.size(), target.size())?;
         let radius_px = f64::from(blur.radius_px);
@@ -258,7 +266,7 @@ impl Renderer {
             let pool = ThreadPoolBuilder::new().num_threads(self.threads).build();
             self.thread_pool = Some(pool.map_err(|error| Error::Threads(error.to_string()))?);
         }
-        self.backends.cost = Cost::default();
+        (self.backends.used, self.backends.cost) = (Backend::Cpu, Cost::default());
         let (backends, writer) = (&mut self.backends, target.writer());
         let writer = &*writer;
         let mut work = || repair::guarded(source, writer, |from, to| effect(backends, from, to));

@@ -8,7 +8,7 @@ use rayon::prelude::*;
 use super::develop::Develop;
 use super::error::guarded;
 use super::picture::Metadata;
-use super::{FileError, FileErrorKind, Format, Frame, Picture, codecs};
+use super::{DisplayWindow, FileError, FileErrorKind, Format, Picture, codecs};
 use crate::rows::{ReadRows, RowWriter, WriteRows};
 use crate::{Image, Shape, Target, atomic};
 
@@ -20,7 +20,7 @@ pub struct Canvas {
     /// What effects draw.
     pub(super) drawn: Shape,
     /// The part of that which is stored.
-    pub(super) frame: Frame,
+    pub(super) frame: DisplayWindow,
     pub(super) develop: Develop,
     pub(super) image: Image,
     pub(super) metadata: Metadata,
@@ -101,7 +101,7 @@ impl WriteRows for Canvas {
 struct Developing<'a> {
     drawn_channels: usize,
     stored_channels: usize,
-    frame: Frame,
+    frame: DisplayWindow,
     develop: &'a Develop,
     stored: Box<dyn RowWriter + 'a>,
 }

@@ -36,7 +36,7 @@ pub use develop::ToneMap;
 pub use error::{FileError, FileErrorKind};
 pub use format::Format;
 pub use maps::{DepthMap, Map};
-pub use picture::{Frame, Picture};
+pub use picture::{DisplayWindow, Picture};
 pub use reader::Reader;
 pub use writer::Writer;
 

@@ -13,7 +13,7 @@ use crate::{Image, Shape, Source};
 /// display window.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
-pub struct Frame {
+pub struct DisplayWindow {
     /// The first column shown.
     pub left_px: usize,
     /// The first row shown.
@@ -24,7 +24,7 @@ pub struct Frame {
     pub height_px: usize,
 }
 
-impl Frame {
+impl DisplayWindow {
     pub(super) fn whole(shape: Shape) -> Self {
         Self {
             left_px: 0,
@@ -50,7 +50,7 @@ pub(super) struct Metadata {
 pub struct Picture {
     pub(super) path: PathBuf,
     pub(super) image: Image,
-    pub(super) frame: Frame,
+    pub(super) frame: DisplayWindow,
     pub(super) metadata: Metadata,
     /// The depth channel of an EXR, as large as `image`.
     pub(super) depth: Option<Image>,
@@ -76,7 +76,7 @@ impl Picture {
     }
 
     /// The part that is shown.
-    pub fn frame(&self) -> Frame {
+    pub fn display_window(&self) -> DisplayWindow {
         self.frame
     }
 
@@ -91,7 +91,7 @@ impl From<Image> for Picture {
     fn from(image: Image) -> Self {
         Self {
             path: PathBuf::new(),
-            frame: Frame::whole(image.shape()),
+            frame: DisplayWindow::whole(image.shape()),
             metadata: Metadata {
                 colour: Colour::untagged(image.transfer().clone()),
                 ..Metadata::default()

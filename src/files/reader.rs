@@ -9,7 +9,7 @@ use rayon::prelude::*;
 use super::codecs::{self, Input, Purpose};
 use super::colour::Colour;
 use super::error::guarded;
-use super::{ColourSpace, FileError, FileErrorKind, Frame, Picture, Result, orient};
+use super::{ColourSpace, DisplayWindow, FileError, FileErrorKind, Picture, Result, orient};
 use crate::{Image, Samples, Transfer};
 
 /// Reads PNG, JPEG, TIFF, WebP, EXR, Radiance HDR and PFM, telling them apart by content.
@@ -124,7 +124,7 @@ impl Reader {
         let orientation = metadata.exif.as_ref().map_or(1, |exif| exif.orientation);
         if (2..=8).contains(&orientation) {
             picture.image = orient::upright(&picture.image, orientation)?;
-            picture.frame = Frame::whole(picture.image.shape());
+            picture.frame = DisplayWindow::whole(picture.image.shape());
             if orientation >= 5 {
                 metadata.density_ppi = metadata.density_ppi.map(|[x, y]| [y, x]);
             }

@@ -6,7 +6,7 @@ use super::colour::Colour;
 use super::develop::Develop;
 use super::picture::Metadata;
 use super::{
-    Canvas, ColourSpace, FileError, FileErrorKind, Format, Frame, Picture, Result, ToneMap,
+    Canvas, ColourSpace, DisplayWindow, FileError, FileErrorKind, Format, Picture, Result, ToneMap,
 };
 use crate::rows::ReadRows;
 use crate::{Image, SampleType, Shape, Transfer, atomic};
@@ -134,7 +134,7 @@ impl Writer {
             drawn.channels += 2;
         }
         let frame = match format {
-            Format::Exr => Frame::whole(drawn),
+            Format::Exr => DisplayWindow::whole(drawn),
             _ => picture.frame,
         };
         let (name, longest_px) = (format.name(), format.longest_side_px());

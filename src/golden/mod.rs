@@ -11,15 +11,15 @@
 
 mod codec;
 mod error;
-#[cfg(feature = "gpu-common")]
+#[cfg(feature = "_gpu")]
 mod texture;
 
 use std::path::{Component, Path, PathBuf};
 use std::{env, fs};
 
 pub use error::GoldenError;
-#[cfg(feature = "gpu-common")]
-pub use texture::assert_texture;
+#[cfg(feature = "_gpu")]
+pub use texture::{Texture, assert_texture};
 
 use crate::Image;
 use crate::compare::Compare;

@@ -1,13 +1,10 @@
 //! Blur and depth of field as a pass in a host's own wgpu frame.
 //!
-//! Make one [`Pipelines`] for the device and one [`Pass`] for each view. A pass only records into
-//! the encoder that it is given: it never submits, polls, blocks or reads back.
+//! Make one `Pipelines` for the device and one `Pass` for each view. A pass only records into the
+//! encoder that it is given: it never submits, polls, blocks or reads back.
 //!
 //! Types from different major versions of wgpu do not mix, so each of the features `wgpu-29`,
-//! `wgpu-30` and `wgpu-31` adds a module with the same items. Those of the newest are repeated
-//! here. A library should name the module, since another crate may turn on a newer one.
-//!
-//! `docs/embedding.md` is the guide.
+//! `wgpu-30` and `wgpu-31` adds a module with the same items. `docs/embedding.md` is the guide.
 #![allow(clippy::duplicate_mod, reason = "one source serves each version")]
 
 pub(crate) mod offline;
@@ -73,6 +70,7 @@ pub mod v31 {
     version!(wgpu31, Result::ok, { texture_binding_view_dimension: None });
 }
 
+// The version that the renderer's own device uses.
 #[cfg(all(
     feature = "wgpu-29",
     not(any(feature = "wgpu-30", feature = "wgpu-31"))
@@ -83,7 +81,5 @@ use v30 as newest;
 #[cfg(feature = "wgpu-31")]
 use v31 as newest;
 
-#[doc(no_inline)]
-pub use newest::wgpu;
-#[doc(inline)]
-pub use newest::{Frame, Pass, Pipelines, read_texture};
+#[cfg(not(any(feature = "wgpu-29", feature = "wgpu-30", feature = "wgpu-31")))]
+compile_error!("the feature `_gpu` is internal; use `gpu`, or `wgpu-31` or the like");

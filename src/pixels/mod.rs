@@ -28,6 +28,7 @@ pub enum ShapeError {
     Empty,
     /// The buffer is not width × height × channels long.
     #[error("the shape needs {expected} samples, but the buffer has {found}")]
+    #[non_exhaustive]
     Length {
         /// Width × height × channels.
         expected: usize,

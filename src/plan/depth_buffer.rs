@@ -69,7 +69,7 @@ impl DepthPlan {
         let radii = RadiusMap::new(settings, width_px);
         let (radii, extremes) = match projected(radii, encoding)? {
             None => (radii, [f32::MIN, f32::MIN_POSITIVE, f32::MAX]),
-            Some(_) if settings.depth_kind != DepthKind::Distance => {
+            Some(_) if settings.kind() != DepthKind::Distance => {
                 return Err(Error::ProjectionNeedsDistance);
             }
             Some(radii) => (radii, [0.0, 1.0, 1.0]),

@@ -48,7 +48,7 @@ impl RadiusMap {
     pub fn new(settings: &DepthOfField, width_px: usize) -> Self {
         let (focus, range) = (f64::from(settings.focus), f64::from(settings.focus_range));
         // A scale and a bias for the side whose sharp zone ends `side × range` behind the focus.
-        let line = |side: f64| match (settings.depth_kind, settings.aperture) {
+        let line = |side: f64| match (settings.kind(), settings.aperture) {
             (DepthKind::Radius, _) => (1.0, -side * range),
             (DepthKind::Distance, Aperture::RadiusPx(radius_px)) => {
                 let (radius_px, limit) = (f64::from(radius_px), (focus + side * range).max(0.0));
@@ -82,11 +82,11 @@ impl RadiusMap {
             Line::new(scale * f64::from(strength), bias * f64::from(strength))
         };
         Self {
-            stored: match settings.depth_kind {
+            stored: match settings.kind() {
                 DepthKind::FarWhite => Line::new(-1.0, 1.0),
                 _ => Line::new(1.0, 0.0),
             },
-            reciprocal: settings.depth_kind == DepthKind::Distance,
+            reciprocal: settings.kind() == DepthKind::Distance,
             nearness_of_none: 0.0,
             near: scaled(-1.0, settings.near_scale),
             far: scaled(1.0, settings.far_scale),

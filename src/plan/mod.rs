@@ -1,7 +1,7 @@
 //! Turns settings into the work that the CPU and the GPU both carry out.
 
 mod accuracy;
-#[cfg(any(feature = "gpu-common", feature = "shaders"))]
+#[cfg(any(feature = "_gpu", feature = "shaders"))]
 mod depth_buffer;
 mod focus;
 mod highlights;
@@ -17,7 +17,7 @@ pub(crate) use highlights::highlight_gain;
 pub(crate) use linear::Echelon;
 pub(crate) use resample::{SPLINE_TAPS, Step};
 pub(crate) use slices::DepthPlan;
-#[cfg(any(test, feature = "gpu-common", feature = "shaders"))]
+#[cfg(any(test, feature = "_gpu", feature = "shaders"))]
 pub(crate) use slices::Ladder;
 
 use crate::kernel::{Kernel, Term};

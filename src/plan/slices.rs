@@ -16,6 +16,9 @@ const MAX_LEVEL: usize = 6;
 /// The most samples that a disc reaches on the coarsest level, which caps very wide kernels.
 const MAX_REACH: f32 = 24.0;
 
+/// Nothing sensible can be guessed from farther than 256 pixels, and tiles would need wide margins.
+const MAX_BACKGROUND_LEVELS: usize = 8;
+
 /// The radii of the slices: evenly spaced near the focus, and then in a fixed ratio.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Spacing {
@@ -185,7 +188,7 @@ impl DepthPlan {
 
     /// How many halvings of the image are needed to guess what the foreground hides.
     pub fn background_levels(&self) -> usize {
-        (1..)
+        (1..=MAX_BACKGROUND_LEVELS)
             .take_while(|level| ((1 << level) as f32) < 2.5 * self.near_px.max(self.far_px))
             .count()
     }
@@ -212,7 +215,7 @@ impl DepthPlan {
         let window_fits = |width: usize, height: usize| {
             fit(Rect::sized(width + 2 * margin_px, height + 2 * margin_px).intersection(&image))
         };
-        let tiles = image.tiles_that(self.tile_unit_px(), 2 * margin_px, window_fits);
+        let tiles = image.tiles_that(self.tile_unit_px(), (2 * margin_px).min(1024), window_fits);
         let with_window = |tile: Rect| (tile, tile.grown(margin_px).intersection(&image));
         tiles.into_iter().map(with_window).collect()
     }

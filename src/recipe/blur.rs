@@ -3,6 +3,7 @@
 use bytemuck::{Pod, Zeroable};
 
 use super::{Layout, Recipe, Resource, Scratch, Stage, Taps, corner, extent, taps};
+use crate::error::Error;
 use crate::kernel::Term;
 use crate::plan::{Plan, Quadrant, SPLINE_TAPS, Step};
 use crate::region::Rect;
@@ -32,6 +33,9 @@ struct Params {
 /// multiply-adds as the separable passes and none of their dispatches or texture traffic.
 const DIRECT_TAPS_PER_TERM: f64 = 1.5;
 
+/// Mesa ends a shader's loops without a word after 65,535 iterations in all.
+const MAX_ITERATIONS: usize = 65_000;
+
 /// A plan with its taps laid out for the shaders.
 #[derive(Clone, Debug)]
 pub(crate) struct BlurTaps {
@@ -43,8 +47,13 @@ pub(crate) struct BlurTaps {
 }
 
 impl BlurTaps {
-    pub fn new(plan: &Plan) -> Self {
+    pub fn new(plan: &Plan) -> Result<Self, Error> {
         let (reach, terms) = (plan.reach(), &plan.terms);
+        if (2 * reach).max(plan.step.quarter_px) > MAX_ITERATIONS {
+            return Err(Error::Gpu(
+                "so wide a disc needs longer loops than shaders may run".into(),
+            ));
+        }
         let direct = (reach + 1) as f64 <= DIRECT_TAPS_PER_TERM * terms.len() as f64;
         let mut table = Vec::new();
         if direct {
@@ -63,12 +72,12 @@ impl BlurTaps {
                 table.extend(taps::complex([row(0), row(1)], reach));
             }
         }
-        Self {
+        Ok(Self {
             step: plan.step,
             reach,
             components: pairs.count(),
             taps: table.into(),
-        }
+        })
     }
 
     /// The pixels that the results in `region` depend on.

@@ -39,7 +39,7 @@ pub struct Blur {
 
 impl Blur {
     /// The largest radius that a [`Renderer`](crate::Renderer) takes unless it is told otherwise.
-    pub const DEFAULT_MAX_RADIUS_PX: f32 = 4096.0;
+    pub const DEFAULT_RADIUS_LIMIT_PX: f32 = 4096.0;
 
     /// A disc that falls to half its brightness at `radius_px`. 0 changes nothing.
     pub fn new(radius_px: f32) -> Self {
@@ -50,6 +50,11 @@ impl Blur {
             exact: false,
             highlight_stops: 0.0,
         }
+    }
+
+    /// Changes the radius.
+    pub fn radius_px(self, radius_px: f32) -> Self {
+        Self { radius_px, ..self }
     }
 
     /// The shape that a point of light takes. The default is `disc-5`.

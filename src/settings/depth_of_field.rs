@@ -3,23 +3,7 @@
 use super::{check_highlights, check_not_negative, check_positive};
 use crate::error::{Error, require};
 use crate::kernel::Kernel;
-
-/// What the values of a depth map mean.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum DepthKind {
-    /// Distance from the camera, in metres if a [`Lens`] is used. 0, negative values, NaN and
-    /// infinity mean that nothing is there, and count as far.
-    #[default]
-    Distance,
-    /// Disparity from 0 (far) to 1 (near), as depth estimators write it.
-    NearWhite,
-    /// From 0 (near) to 1 (far).
-    FarWhite,
-    /// The blur radius itself, in pixels: negative in front of the focus and positive behind it.
-    /// The focus and the aperture are not used.
-    Radius,
-}
+use crate::rows::DepthKind;
 
 /// A thin lens on a camera.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -98,7 +82,7 @@ pub enum Quality {
 pub struct DepthOfField {
     pub(crate) focus: f32,
     pub(crate) aperture: Aperture,
-    pub(crate) depth_kind: DepthKind,
+    pub(crate) depth_kind: Option<DepthKind>,
     pub(crate) focus_range: f32,
     pub(crate) near_scale: f32,
     pub(crate) far_scale: f32,
@@ -110,7 +94,8 @@ pub struct DepthOfField {
 
 impl DepthOfField {
     /// The largest radius that depth of field draws. Something very near the lens would be
-    /// blurred without bound, so radii stop here.
+    /// blurred without bound, so radii stop here. A kernel that reaches more than 1.5 radii,
+    /// such as `gaussian`, stops sooner: where it reaches 1536 pixels.
     pub const MAX_RADIUS_PX: f32 = 1024.0;
 
     /// Where radii stop in an engine's pass, unless [`max_radius_px`](Self::max_radius_px) is set.
@@ -122,7 +107,7 @@ impl DepthOfField {
         Self {
             focus,
             aperture,
-            depth_kind: DepthKind::default(),
+            depth_kind: None,
             focus_range: 0.0,
             near_scale: 1.0,
             far_scale: 1.0,
@@ -133,9 +118,23 @@ impl DepthOfField {
         }
     }
 
-    /// What the depth map's values mean. The default is [`DepthKind::Distance`].
+    /// Moves the focus.
+    pub fn focus(self, focus: f32) -> Self {
+        Self { focus, ..self }
+    }
+
+    /// Changes the aperture.
+    pub fn aperture(self, aperture: Aperture) -> Self {
+        Self { aperture, ..self }
+    }
+
+    /// What the depth map's values mean. The default is the kind that a map from a file was read
+    /// as, and else [`DepthKind::Distance`].
     pub fn depth_kind(self, depth_kind: DepthKind) -> Self {
-        Self { depth_kind, ..self }
+        Self {
+            depth_kind: Some(depth_kind),
+            ..self
+        }
     }
 
     /// Keeps sharp all that is within this much of the focus, on either side and in the same unit.
@@ -187,6 +186,10 @@ impl DepthOfField {
         }
     }
 
+    pub(crate) fn kind(&self) -> DepthKind {
+        self.depth_kind.unwrap_or_default()
+    }
+
     pub(crate) fn cap_px(&self) -> f32 {
         self.max_radius_px
             .map_or(Self::MAX_RADIUS_PX, |px| px.min(Self::MAX_RADIUS_PX))
@@ -199,7 +202,7 @@ impl DepthOfField {
         let cap_px = self.max_radius_px.unwrap_or(0.0);
         require(cap_px >= 0.0, "max radius", cap_px, "0 or more")?;
         check_highlights(self.highlight_stops)?;
-        match (self.depth_kind, self.aperture) {
+        match (self.kind(), self.aperture) {
             (DepthKind::Radius, _) => Ok(()),
             (DepthKind::Distance, Aperture::Lens(lens)) => lens.check(self.focus),
             (_, Aperture::Lens(_)) => Err(Error::LensNeedsDistance),
@@ -219,11 +222,11 @@ impl DepthOfField {
 
     fn check_radius(&self, radius_px: f32) -> Result<(), Error> {
         check_not_negative("radius", radius_px)?;
-        if radius_px > Self::MAX_RADIUS_PX && self.cap_px() >= Self::MAX_RADIUS_PX {
+        if radius_px > Self::MAX_RADIUS_PX && self.max_radius_px.is_none() {
             return Err(Error::RadiusLimit {
                 radius_px,
                 limit_px: Self::MAX_RADIUS_PX,
-                remedy: "use a smaller one, or cap it below the limit",
+                remedy: "use a smaller one, or set a max radius",
             });
         }
         Ok(())

@@ -4,9 +4,10 @@ mod blur;
 mod depth_encoding;
 mod depth_of_field;
 
+pub use crate::rows::DepthKind;
 pub use blur::{Blur, Edge};
 pub use depth_encoding::DepthEncoding;
-pub use depth_of_field::{Aperture, DepthKind, DepthOfField, Lens, Quality};
+pub use depth_of_field::{Aperture, DepthOfField, Lens, Quality};
 
 use crate::error::{Error, require};
 

@@ -143,11 +143,11 @@ impl Export {
     fn files(&self) -> Result<BTreeMap<String, Vec<u8>>, ExportError> {
         let layout = self.layout()?;
         self.blur
-            .check(Blur::DEFAULT_MAX_RADIUS_PX, "use a smaller one")?;
+            .check(Blur::DEFAULT_RADIUS_LIMIT_PX, "use a smaller one")?;
         let (settings, encoding) = &self.depth_of_field;
         let depth_plan = DepthPlan::unseen(settings, *encoding, layout.image.width)?.widest();
         let plan = Plan::of(&self.blur);
-        let blur = BlurTaps::new(&plan).recipe(&layout, self.blur.edge, self.blur.highlight_stops);
+        let blur = BlurTaps::new(&plan)?.recipe(&layout, self.blur.edge, self.blur.highlight_stops);
         let dof = DiscTaps::serving(&depth_plan, None).recipe(&depth_plan, &layout);
 
         let (mut files, mut stages, mut modules) = (BTreeMap::new(), Vec::new(), Vec::new());

@@ -1,6 +1,7 @@
 //! `roundel blur` and `roundel dof`, run as a user runs them.
 
 mod batch;
+mod others;
 mod single;
 mod video;
 

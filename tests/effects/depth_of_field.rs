@@ -110,6 +110,28 @@ fn a_blurred_foreground_is_half_see_through_at_its_edge() {
     }
 }
 
+// Taking a steep slope for an edge let the guessed background through, as a line before the focus.
+#[test]
+fn a_steep_floor_shows_no_line_at_the_focus() {
+    let stripes = map(64, 80, |x, _| f32::from(x / 8 % 2 == 0));
+    for (name, mut renderer) in fast_paths() {
+        for (slope, focus_row) in [(0.4, 40.0), (0.5, 41.1), (0.5, 42.7), (0.7, 43.4)] {
+            let radii = map(64, 80, |_, y| slope * (focus_row - y as f32));
+            for quality in QUALITIES {
+                let result = focused(&mut renderer, &by_radius(quality), &stripes, &radii);
+                // No disc in these rows is wide enough to reach the middle of a black stripe.
+                for y in (0..80).filter(|&y| slope * (focus_row - y as f32).abs() < 1.5) {
+                    assert!(
+                        result[y * 64 + 28] < 1e-3,
+                        "{name} {quality:?} {slope} {y}: {}",
+                        result[y * 64 + 28]
+                    );
+                }
+            }
+        }
+    }
+}
+
 #[test]
 fn the_cpu_is_close_to_the_reference() {
     let (source, radii) = scene(Shape::new(96, 64, 3), 12.0);

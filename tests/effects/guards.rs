@@ -87,3 +87,14 @@ fn bad_settings_are_typed_errors_and_the_renderer_still_works() {
     ));
     assert!(focus(lens(f32::INFINITY), &depth).is_ok());
 }
+
+// Mesa would cut the loop short, and return a dark picture as if all were well.
+#[test]
+fn a_disc_too_wide_for_a_shader_is_refused() {
+    let source = noise_image(Shape::new(4, 4, 1), 3);
+    for (name, gpu) in gpus() {
+        let (mut gpu, mut target) = (gpu.radius_limit_px(5e4), Image::new_like(&source));
+        let result = gpu.blur(&Blur::new(4e4).exact(true), &source, &mut target);
+        assert!(matches!(result, Err(Error::Gpu(_))), "{name}: {result:?}");
+    }
+}

@@ -1,7 +1,7 @@
 //! Depth buffers as engines have them, against the CPU path with plain distances.
 
-use roundel::gpu::wgpu::{self, TextureFormat};
-use roundel::gpu::{Frame, Pass};
+use crate::gpu::wgpu::{self, TextureFormat};
+use crate::gpu::{Frame, Pass};
 use roundel::{Aperture, Backend, DepthEncoding, DepthOfField, Image, Quality, Renderer, Shape};
 
 use crate::host::*;

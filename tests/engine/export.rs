@@ -3,8 +3,8 @@
 use std::collections::HashMap;
 use std::path::Path;
 
-use roundel::gpu::wgpu::util::{BufferInitDescriptor, DeviceExt};
-use roundel::gpu::wgpu::{self, BindingType, BufferBindingType, BufferUsages, TextureUsages};
+use crate::gpu::wgpu::util::{BufferInitDescriptor, DeviceExt};
+use crate::gpu::wgpu::{self, BindingType, BufferBindingType, BufferUsages, TextureUsages};
 use roundel::shaders::{Export, Language};
 use roundel::{Aperture, Backend, Blur, DepthEncoding, DepthOfField, Quality, Renderer};
 use serde_json::Value;

@@ -1,7 +1,7 @@
 //! Formats, viewports and sizes, each against the CPU path.
 
-use roundel::gpu::wgpu::{self, TextureFormat};
-use roundel::gpu::{Frame, Pass};
+use crate::gpu::wgpu::{self, TextureFormat};
+use crate::gpu::{Frame, Pass};
 use roundel::{Backend, Blur, Image, Renderer, Shape};
 
 use crate::host::*;

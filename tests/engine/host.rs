@@ -1,7 +1,7 @@
 //! A tiny engine: a device, and textures that are filled by drawing to them.
 
-use roundel::gpu::wgpu::{self, TextureFormat, TextureUsages};
-use roundel::gpu::{Pipelines, read_texture};
+use crate::gpu::wgpu::{self, TextureFormat, TextureUsages};
+use crate::gpu::{Pipelines, read_texture};
 use roundel::{Image, Samples, Shape};
 
 use crate::support::{adapters, picture};

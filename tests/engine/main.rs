@@ -9,3 +9,10 @@ mod misuse;
 mod steady;
 #[path = "../support/mod.rs"]
 mod support;
+
+#[cfg(not(any(feature = "wgpu-30", feature = "wgpu-31")))]
+use roundel::gpu::v29 as gpu;
+#[cfg(all(feature = "wgpu-30", not(feature = "wgpu-31")))]
+use roundel::gpu::v30 as gpu;
+#[cfg(feature = "wgpu-31")]
+use roundel::gpu::v31 as gpu;

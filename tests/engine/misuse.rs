@@ -1,7 +1,7 @@
 //! Mistakes that would make wgpu panic are typed errors, and the pass works afterwards.
 
-use roundel::gpu::wgpu::{self, TextureFormat, TextureUsages};
-use roundel::gpu::{Frame, Pass};
+use crate::gpu::wgpu::{self, TextureFormat, TextureUsages};
+use crate::gpu::{Frame, Pass};
 use roundel::{Aperture, Blur, DepthEncoding, DepthKind, DepthOfField, Error};
 
 use crate::frames::on_cpu;

@@ -2,7 +2,7 @@
 
 use std::cell::RefCell;
 
-use roundel::gpu::{Frame, Pass};
+use crate::gpu::{Frame, Pass};
 use roundel::{Aperture, Blur, DepthEncoding, DepthOfField};
 
 use crate::depth::distances;

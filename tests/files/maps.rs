@@ -42,6 +42,34 @@ fn depth_is_data_whatever_its_colour_tags_say() {
     );
 }
 
+// Taken for distances, the same map would have near and far swapped.
+#[test]
+fn a_map_tells_the_renderer_its_kind() {
+    use roundel::{Aperture, Backend, DepthOfField, Image, Renderer};
+    let picture = bytes_picture(&[0, 255, 0, 255, 0, 255, 0, 255], 8, 1);
+    let map = depth_through(
+        &bytes_picture(&[255, 255, 255, 255, 9, 9, 9, 9], 8, 1),
+        "depth.png",
+    );
+    let map = map.unwrap().fit(&picture).unwrap();
+    let unsaid = DepthOfField::new(1.0, Aperture::RadiusPx(3.0));
+    let with = |settings: DepthOfField| {
+        let mut result = Image::new_like(picture.image());
+        Renderer::new(Backend::Cpu)
+            .depth_of_field(&settings, &picture, &map, &mut result)
+            .unwrap();
+        result.to_f32()
+    };
+    assert_eq!(
+        with(unsaid.clone()),
+        with(unsaid.clone().depth_kind(DepthKind::NearWhite))
+    );
+    assert_ne!(
+        with(unsaid.clone()),
+        with(unsaid.depth_kind(DepthKind::Distance))
+    );
+}
+
 #[test]
 fn numpy_arrays_are_read_in_either_order() {
     let npy = |header: &str, data: &[u8]| {

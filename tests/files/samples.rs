@@ -35,8 +35,8 @@ fn every_sample_is_read_and_survives_its_own_format() {
         };
         let back = through(&picture, &format!("a.{extension}"));
         assert_eq!(
-            (back.shape(), back.frame()),
-            (picture.shape(), picture.frame())
+            (back.shape(), back.display_window()),
+            (picture.shape(), picture.display_window())
         );
         let pairs = picture
             .image()

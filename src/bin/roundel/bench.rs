@@ -134,9 +134,10 @@ pub fn run(args: &Args) -> Result<()> {
     if args.json {
         return say::result(json!({
             "size": [width, height], "radius_px": radius_px, "backend": backend, "device": device,
-            "threads": threads, "plan": cost.plan, "runs": runs.len(),
+            "threads": threads, "plan": Some(&cost.plan).filter(|plan| !plan.is_empty()), "runs": runs.len(),
             "best_ms": best_ms, "median_ms": median_ms, "device_ms": device_ms,
-            "dispatches": cost.dispatches, "bytes_per_pixel": bytes, "multiply_adds_per_pixel": multiply_adds,
+            "dispatches": Some(cost.dispatches).filter(|&count| count > 0),
+            "bytes_per_pixel": bytes, "multiply_adds_per_pixel": multiply_adds,
         }));
     }
     let lines = [

@@ -52,8 +52,8 @@ struct Flags {
     exact: bool,
 
     /// Refuse a larger radius, in pixels. It can be raised to 65536
-    #[arg(long, help_heading = "Limits", value_name = "PX", value_parser = values::positive,
-          default_value_t = Blur::DEFAULT_MAX_RADIUS_PX)]
+    #[arg(long, help_heading = "Limits", value_name = "PX", value_parser = values::radius_limit,
+          default_value_t = Blur::DEFAULT_RADIUS_LIMIT_PX)]
     limit_radius: f32,
 }
 
@@ -74,7 +74,7 @@ pub fn run(Args { own, shared }: Args) -> Result<ExitCode> {
         flags: own,
     };
     let renderer = shared.render.renderer()?;
-    let renderer = renderer.max_radius_px(effect.flags.limit_radius);
+    let renderer = renderer.radius_limit_px(effect.flags.limit_radius);
     batch::run(&shared, shared.files.reader(), renderer, effect)
 }
 
@@ -99,7 +99,7 @@ impl Effect for Blurring {
     }
 
     fn prepare(&self, job: &Job, picture: &mut Picture, _: &mut Notes) -> Result<Self::Frame> {
-        let radius_px = (self.flags).radius_px(job.progress, picture.frame().height_px)?;
+        let radius_px = (self.flags).radius_px(job.progress, picture.display_window().height_px)?;
         let mask = match &self.flags.mask {
             Some(path) => Some(
                 self.reader

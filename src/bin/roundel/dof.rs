@@ -222,7 +222,7 @@ impl Focusing {
 
     fn focus(&self, job: &Job, picture: &Picture, map: &Map, kind: DepthKind) -> Result<f32> {
         let at = |Pixel(x, y)| {
-            let frame = picture.frame();
+            let frame = picture.display_window();
             let (width, height) = (frame.width_px, frame.height_px);
             let outside = || format!("--focus-at {x},{y} is outside the {width}x{height} picture");
             match map.value_at(x, y).with_context(outside)? {
@@ -267,7 +267,7 @@ impl Focusing {
     }
 
     fn aperture(&self, job: &Job, picture: &Picture) -> Aperture {
-        let (flags, frame) = (&self.flags, picture.frame());
+        let (flags, frame) = (&self.flags, picture.display_window());
         let Some((focal_length_mm, f_stop)) = flags.focal_length.zip(flags.f_stop) else {
             let radius_px = flags.radius.map(|r| r.px(job.progress, frame.height_px));
             return Aperture::RadiusPx(radius_px.unwrap_or(0.0));
@@ -313,7 +313,7 @@ impl Effect for Focusing {
             .quality(flags.quality)
             .highlights(self.highlight_stops);
         if let Some(cap) = flags.max_radius {
-            settings = settings.max_radius_px(cap.px(picture.frame().height_px));
+            settings = settings.max_radius_px(cap.px(picture.display_window().height_px));
         }
         settings = settings.kernel(self.kernel.clone());
         Ok((settings, map))

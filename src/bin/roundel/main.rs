@@ -62,7 +62,9 @@ fn run(command: Command) -> anyhow::Result<ExitCode> {
         Command::Devices(args) => devices::run(&args)?,
         Command::Completions { shell } => {
             let mut cli = <Cli as clap::CommandFactory>::command();
-            clap_complete::generate(shell, &mut cli, "roundel", &mut std::io::stdout());
+            let mut script = Vec::new();
+            clap_complete::generate(shell, &mut cli, "roundel", &mut script);
+            say::result(String::from_utf8_lossy(&script).trim_end())?;
         }
     }
     Ok(ExitCode::SUCCESS)

@@ -182,14 +182,14 @@ impl Background {
     }
 
     /// From 0 to 1: whether the lens sees a surface on this level from behind a pixel. It sees
-    /// around an edge by the difference of the two radii. A slope changes more slowly than that,
-    /// and so hides nothing.
+    /// around an edge by the difference of the two radii. What the pixel's own `slope` accounts
+    /// for is more of the same surface, and hides nothing.
     #[inline(always)]
-    fn seen(level: usize, radius_px: f32, behind_px: f32) -> f32 {
+    fn seen(level: usize, radius_px: f32, slope: f32, behind_px: f32) -> f32 {
         // The second bound leaves nothing for the levels that the plan does not make, so that no
         // pixel depends on the widest disc elsewhere in the picture.
         let per_sample = PER_SAMPLE[level];
-        let around_edge = 2.5 * (behind_px - radius_px) * per_sample - 1.0;
+        let around_edge = 2.5 * ((behind_px - radius_px) * per_sample - 2.0 * slope) - 1.0;
         let within_plan = 7.5 * larger(behind_px, -radius_px) * per_sample - 3.0;
         saturate(smaller(around_edge, within_plan)) * clearly_behind(radius_px, behind_px)
     }
@@ -213,7 +213,7 @@ impl Background {
                     far_px = larger(far_px, surface.radius_px);
                 }
             }
-            if Self::seen(index, nearest_px, far_px) > 0.0 {
+            if Self::seen(index, nearest_px, 0.0, far_px) > 0.0 {
                 found.push((index, far_px));
             }
         }
@@ -226,11 +226,12 @@ impl Background {
         x: usize,
         y: usize,
         radius_px: f32,
+        slope: f32,
         levels: &[(usize, f32)],
     ) -> Option<(Surface, f32)> {
         let mut found = Blend::default();
         for &(index, far_px) in levels {
-            if found.weight > 0.999 || Self::seen(index, radius_px, far_px) == 0.0 {
+            if found.weight > 0.999 || Self::seen(index, radius_px, slope, far_px) == 0.0 {
                 continue;
             }
             let level = &self.levels[index];
@@ -249,7 +250,7 @@ impl Background {
             let (left, up) = (1.0 - right, 1.0 - down);
             let mut weights = [left * up, right * up, left * down, right * down];
             for (weight, surface) in weights.iter_mut().zip(&four) {
-                *weight *= Self::seen(index, radius_px, surface.radius_px);
+                *weight *= Self::seen(index, radius_px, slope, surface.radius_px);
             }
             let here = Blend::of(weights, four);
             if here.weight > 1e-6 {

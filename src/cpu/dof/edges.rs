@@ -111,6 +111,15 @@ impl<'a> Band<'a> {
         self.radii(y)[(x + MARGIN as isize) as usize]
     }
 
+    /// How fast the radius changes along both axes together. Each counts its gentler side, so
+    /// that an edge is no slope.
+    #[inline(always)]
+    pub fn slope(&self, x: isize, y: isize) -> f32 {
+        let step =
+            |dx: isize, dy: isize| (self.radius_px(x + dx, y + dy) - self.radius_px(x, y)).abs();
+        smaller(step(-1, 0), step(1, 0)) + smaller(step(0, -1), step(0, 1))
+    }
+
     /// The interleaved colours of a cell's pixels from (`left`, `y`) on.
     #[inline(always)]
     pub fn colours(&self, left: usize, y: usize) -> &[f32] {

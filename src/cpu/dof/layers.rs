@@ -99,7 +99,13 @@ fn cells(plan: &DepthPlan, band: &Band<'_>, background: &Background, top: usize)
                         (
                             front,
                             1.0,
-                            background.behind(left + x, top + y, front.radius_px, &levels),
+                            background.behind(
+                                left + x,
+                                top + y,
+                                front.radius_px,
+                                band.slope(at.0, at.1),
+                                &levels,
+                            ),
                         )
                     }
                     _ => continue,

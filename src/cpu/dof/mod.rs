@@ -1,4 +1,4 @@
-//! Depth of field on the CPU. Each stage has a twin of the same name in `shaders/dof`.
+//! Depth of field on the CPU. Each stage has a twin in `shaders/dof`.
 //!
 //! 1. `background` guesses what lies behind the foreground.
 //! 2. `layers` parts each pixel into a front and a back layer.

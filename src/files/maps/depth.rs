@@ -6,7 +6,7 @@ use super::enlarge::Grid;
 use super::false_colour::{self, Colouring};
 use super::{Map, is_same_size, luma, reduce};
 use crate::files::codecs::Purpose;
-use crate::files::{FileError, FileErrorKind, Frame, Picture, Reader, Result};
+use crate::files::{DisplayWindow, FileError, FileErrorKind, Picture, Reader, Result};
 use crate::rows::ReadRows;
 use crate::{DepthKind, Image, SampleType};
 
@@ -16,7 +16,7 @@ pub struct DepthMap {
     path: PathBuf,
     /// One channel.
     values: Image,
-    frame: Frame,
+    frame: DisplayWindow,
     /// For a map of 8 or 16 bits, whose `values` run from 0 to 1: the code that 1 stands for.
     top_code: Option<f32>,
     kind: DepthKind,
@@ -63,7 +63,7 @@ impl Picture {
 }
 
 impl DepthMap {
-    fn new(path: PathBuf, values: Image, frame: Frame, top_code: Option<f32>) -> Self {
+    fn new(path: PathBuf, values: Image, frame: DisplayWindow, top_code: Option<f32>) -> Self {
         Self {
             path,
             values,
@@ -167,12 +167,17 @@ impl DepthMap {
         };
         let map = match self.resized(picture).map_err(|kind| kind.at(&self.path))? {
             Some(values) => {
-                let frame = Frame::whole(values.shape());
+                let frame = DisplayWindow::whole(values.shape());
                 Map::new(values, frame, picture)
             }
             None => Map::new(self.values, self.frame, picture),
         };
-        Ok(Map { scale, bias, ..map })
+        Ok(Map {
+            scale,
+            bias,
+            kind: Some(self.kind),
+            ..map
+        })
     }
 
     fn resized(&self, picture: &Picture) -> Result<Option<Image>> {

@@ -9,7 +9,7 @@ use rayon::prelude::*;
 use super::Held;
 use crate::Image;
 use crate::files::codecs::zeroed;
-use crate::files::{Frame, Picture, Result};
+use crate::files::{DisplayWindow, Picture, Result};
 use crate::rows::ReadRows;
 
 /// Values that differ by less than this share of the map's range are not worth an edge.
@@ -62,7 +62,7 @@ impl<T: Held> Grid<T> {
 }
 
 impl Grid {
-    pub fn cropped(image: &Image, frame: Frame) -> Result<Self> {
+    pub fn cropped(image: &Image, frame: DisplayWindow) -> Result<Self> {
         Self::by_rows(frame.width_px, frame.height_px, |y, row| {
             let mut buffer = vec![0.0; row.len()];
             row.copy_from_slice(image.read_row(frame.left_px, frame.top_px + y, &mut buffer));
@@ -74,7 +74,7 @@ impl Grid {
     }
 
     /// Plain bilinear scaling of values from 0 to 1.
-    pub fn resize(&self, to: Frame) -> Result<Image> {
+    pub fn resize(&self, to: DisplayWindow) -> Result<Image> {
         let resized = Grid::by_rows(to.width_px, to.height_px, |y, row| {
             let (top, down) = position(y, to.height_px, self.height);
             for (x, out) in row.iter_mut().enumerate() {

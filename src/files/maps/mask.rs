@@ -5,7 +5,7 @@ use std::path::Path;
 use super::enlarge::Grid;
 use super::{Map, is_same_size, luma, reduce, stored_pixel};
 use crate::files::codecs::Purpose;
-use crate::files::{FileError, Frame, Picture, Reader, Result};
+use crate::files::{DisplayWindow, FileError, Picture, Reader, Result};
 
 impl Reader {
     /// Reads a mask for `picture`: 1 where the file is white, and 0 where it is black.
@@ -46,6 +46,6 @@ fn fit(mask: Picture, picture: &Picture) -> Result<Map> {
         return Ok(Map::new(values, mask.frame, picture));
     }
     let values = Grid::cropped(&values, mask.frame)?.resize(picture.frame)?;
-    let frame = Frame::whole(values.shape());
+    let frame = DisplayWindow::whole(values.shape());
     Ok(Map::new(values, frame, picture))
 }

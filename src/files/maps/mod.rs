@@ -10,9 +10,9 @@ mod palettes;
 
 pub use depth::DepthMap;
 
-use super::{FileErrorKind, Frame, Picture, Result};
+use super::{DisplayWindow, FileErrorKind, Picture, Result};
 use crate::rows::ReadRows;
-use crate::{Image, Samples, Shape, Source, Transfer};
+use crate::{DepthKind, Image, Samples, Shape, Source, Transfer};
 
 /// A mask or a depth map that lines up with a picture, ready for an effect.
 #[derive(Clone, Debug)]
@@ -22,14 +22,16 @@ pub struct Map {
     /// Where the picture's first pixel lies in `values`. Past their border they repeat.
     origin: (isize, isize),
     shape: Shape,
-    frame: Frame,
+    frame: DisplayWindow,
     scale: f32,
     bias: f32,
+    /// None for a mask.
+    kind: Option<DepthKind>,
 }
 
 impl Map {
     /// `frame` is the part of `values` that matches the picture's frame, and has its size.
-    fn new(values: Image, frame: Frame, picture: &Picture) -> Self {
+    fn new(values: Image, frame: DisplayWindow, picture: &Picture) -> Self {
         let theirs = picture.frame;
         Self {
             values,
@@ -41,6 +43,7 @@ impl Map {
             frame: theirs,
             scale: 1.0,
             bias: 0.0,
+            kind: None,
         }
     }
 
@@ -55,6 +58,10 @@ impl Map {
 impl Source for Map {}
 
 impl ReadRows for Map {
+    fn depth_kind(&self) -> Option<DepthKind> {
+        self.kind
+    }
+
     fn size(&self) -> Shape {
         self.shape
     }
@@ -113,8 +120,8 @@ impl Held for u16 {
 }
 
 /// Whether a map has the size of the picture. One with another aspect ratio is refused.
-fn is_same_size(map: Frame, picture: Frame) -> Result<bool> {
-    let size = |frame: Frame| (frame.width_px as f64, frame.height_px as f64);
+fn is_same_size(map: DisplayWindow, picture: DisplayWindow) -> Result<bool> {
+    let size = |frame: DisplayWindow| (frame.width_px as f64, frame.height_px as f64);
     let ((width, height), (full_width, full_height)) = (size(map), size(picture));
     // Networks round their sizes to a multiple of 14 or so, and a small map to a whole pixel.
     let agrees = |side: f64, expected: f64| (side - expected).abs() <= (0.02 * side).max(0.99);

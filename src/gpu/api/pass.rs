@@ -42,11 +42,11 @@ impl Pass {
     /// [`Error::Texture`] for a wrong format, usage or size, [`Error::Gpu`] if memory runs out,
     /// or an error for a setting outside its range.
     pub fn blur(&mut self, encoder: &mut wgpu::CommandEncoder, frame: &Frame<'_>, blur: &Blur) -> Result<(), Error> {
-        blur.check(Blur::DEFAULT_MAX_RADIUS_PX, "use a smaller one")?;
+        blur.check(Blur::DEFAULT_RADIUS_LIMIT_PX, "use a smaller one")?;
         let (layout, targets) = self.prepare(frame, None, &Stage::BLUR)?;
         let taps = match self.blur.take() {
             Some((last, taps)) if last == *blur => taps,
-            _ => BlurTaps::new(&Plan::of(blur)),
+            _ => BlurTaps::new(&Plan::of(blur))?,
         };
         let mut recipe = taps.recipe(&layout, blur.edge, blur.highlight_stops);
         recipe.reserve_for_any_radius(&layout);

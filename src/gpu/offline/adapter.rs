@@ -34,6 +34,18 @@ pub(super) fn usable() -> Vec<wgpu::Adapter> {
     adapters
 }
 
+pub(super) fn why_none() -> String {
+    let is_set = |name: &&str| std::env::var_os(name).is_some();
+    let narrowing: Vec<&str> = ["WGPU_BACKEND", "WGPU_ADAPTER_NAME"]
+        .into_iter()
+        .filter(is_set)
+        .collect();
+    match narrowing[..] {
+        [] => "no adapter was found; is a driver installed?".into(),
+        _ => format!("no adapter matches {}", narrowing.join(" and ")),
+    }
+}
+
 pub(super) fn describe(adapter: &wgpu::Adapter) -> Adapter {
     let info = adapter.get_info();
     Adapter {

@@ -42,7 +42,7 @@ pub(crate) fn adapters() -> Vec<Adapter> {
 impl Gpu {
     /// Opens the best adapter that is `wanted` and works.
     pub fn open(wanted: impl Fn(&Adapter) -> bool) -> Result<Self, Error> {
-        let mut refusal = Error::NoGpu("no adapter was found".into());
+        let mut refusal = Error::NoGpu(adapter::why_none());
         for adapter in adapter::usable() {
             if wanted(&adapter::describe(&adapter)) {
                 match Self::on(&adapter) {
@@ -55,7 +55,12 @@ impl Gpu {
     }
 
     fn on(adapter: &wgpu::Adapter) -> Result<Self, Error> {
-        let limits = wgpu::Limits::default().using_resolution(adapter.limits());
+        // Tiles keep within the defaults, unless one disc alone is too wide for that.
+        let limits = wgpu::Limits {
+            max_buffer_size: adapter.limits().max_buffer_size,
+            max_storage_buffer_binding_size: adapter.limits().max_storage_buffer_binding_size,
+            ..wgpu::Limits::default().using_resolution(adapter.limits())
+        };
         let request = adapter.request_device(&wgpu::DeviceDescriptor {
             label: Some("roundel"),
             required_features: adapter.features() & wgpu::Features::TIMESTAMP_QUERY,
@@ -111,7 +116,7 @@ impl Gpu {
     }
 
     pub fn blur(&mut self, plan: &Plan, job: Job<'_>, cost: &mut Cost) -> Result<(), Error> {
-        let (taps, layout) = (BlurTaps::new(plan), self.layout(job.source));
+        let (taps, layout) = (BlurTaps::new(plan)?, self.layout(job.source));
         let recipe = |tile: Rect, window: Rect| taps.recipe(&layout(tile, window), job.edge, 0.0);
         for (tile, window) in tiles::of_blur(&taps, &job, recipe) {
             self.run(
@@ -178,6 +183,15 @@ impl Gpu {
         cost: &mut Cost,
     ) -> Result<(), Error> {
         let (gpu, tile) = (self.recorder.pipelines.clone(), job.region);
+        let (side_px, limit_px) = (
+            window.width.max(window.height),
+            gpu.device.limits().max_texture_dimension_2d,
+        );
+        if side_px > limit_px as usize {
+            return Err(Error::Gpu(format!(
+                "so wide a disc needs a texture of {side_px} pixels, and the adapter's limit is {limit_px}"
+            )));
+        }
         let submitted = caught(&gpu.device, || self.submit(recipe, job, depth, window));
         let result = submitted.flatten().and_then(|buffer| {
             transfer::receive(

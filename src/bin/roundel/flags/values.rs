@@ -27,6 +27,11 @@ pub fn positive(text: &str) -> Result<f32, String> {
     number(text, f32::MIN_POSITIVE..=f32::MAX, "a number above 0")
 }
 
+pub fn radius_limit(text: &str) -> Result<f32, String> {
+    let limit_px = positive(text).ok().filter(|&px| px <= 65_536.0);
+    limit_px.ok_or_else(|| "expected pixels, above 0 and at most 65536".into())
+}
+
 pub fn not_negative(text: &str) -> Result<f32, String> {
     number(text, 0.0..=f32::MAX, "a number, 0 or more")
 }

@@ -16,7 +16,7 @@ use super::layers::{self, Choice};
 use super::{Kept, Window};
 use crate::files::codecs::{Input, Purpose, filled};
 use crate::files::colour::{Colour, Primaries};
-use crate::files::{FileErrorKind, Frame, Picture, Reader, Result};
+use crate::files::{DisplayWindow, FileErrorKind, Picture, Reader, Result};
 use crate::{Image, SampleType, Shape, Transfer};
 
 fn failed(error: Error) -> FileErrorKind {
@@ -67,7 +67,7 @@ pub fn read(input: &mut dyn Input, reader: &Reader, purpose: Purpose) -> Result<
 
     let mut picture = Picture::from(image);
     let (left_px, top_px) = window.offset_of(display);
-    picture.frame = Frame {
+    picture.frame = DisplayWindow {
         left_px,
         top_px,
         width_px: display.width(),
