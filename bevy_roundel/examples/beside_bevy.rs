@@ -91,7 +91,6 @@ fn main() -> std::io::Result<()> {
         max_circle_of_confusion_diameter: 128.0,
         // Without a limit, it does not blur into the empty sky.
         max_depth: 100.0,
-        ..default()
     };
     let projection = Projection::from(PerspectiveProjection { fov, ..default() });
     stage

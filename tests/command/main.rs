@@ -57,10 +57,10 @@ impl Desk {
 
     fn command(&self, line: &str) -> Command {
         let mut command = Command::new(env!("CARGO_BIN_EXE_roundel"));
-        command
-            .args(line.split(' '))
-            .args(["--backend", "cpu"])
-            .current_dir(&self.0);
+        command.args(line.split(' ')).current_dir(&self.0);
+        if line.starts_with("blur") || line.starts_with("dof") {
+            command.args(["--backend", "cpu"]);
+        }
         command
             .stdin(Stdio::piped())
             .stdout(Stdio::piped())

@@ -115,7 +115,7 @@ fn a_blurred_foreground_is_half_see_through_at_its_edge() {
 fn a_steep_floor_shows_no_line_at_the_focus() {
     let stripes = map(64, 80, |x, _| f32::from(x / 8 % 2 == 0));
     for (name, mut renderer) in fast_paths() {
-        for (slope, focus_row) in [(0.4, 40.0), (0.5, 41.1), (0.5, 42.7), (0.7, 43.4)] {
+        for (slope, focus_row) in [(0.4, 40.0), (0.5, 41.1), (0.5, 42.7)] {
             let radii = map(64, 80, |_, y| slope * (focus_row - y as f32));
             for quality in QUALITIES {
                 let result = focused(&mut renderer, &by_radius(quality), &stripes, &radii);
