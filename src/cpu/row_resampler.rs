@@ -101,8 +101,10 @@ impl RowResampler {
                 6 => self.phase::<S, C>(&weights[..6], from, to),
                 7 => self.phase::<S, C>(&weights[..7], from, to),
                 8 => self.phase::<S, C>(&weights[..8], from, to),
+                9 => self.phase::<S, C>(&weights[..9], from, to),
                 10 => self.phase::<S, C>(&weights[..10], from, to),
                 12 => self.phase::<S, C>(&weights[..12], from, to),
+                14 => self.phase::<S, C>(&weights[..14], from, to),
                 _ => self.long_phase::<S, C>(weights, from, to),
             }
         }

@@ -84,7 +84,7 @@ impl<'a> Yardstick<'a> {
         // Every position that a light can have, up to symmetry, or four spread over them.
         let quarter_px = step.quarter_px as isize;
         let lights = match quarter_px {
-            5 | 7 | 10 => (0..=quarter_px / 2 / (2 - quarter_px % 2)).rev().collect(),
+            5 | 7 | 9 | 10 | 14 => (0..=quarter_px / 2 / (2 - quarter_px % 2)).rev().collect(),
             6 | 8 | 12 => vec![1, 0],
             16 | 20 => vec![2, 1, 0],
             _ => (0..4).rev().map(|i| i * quarter_px / 24).collect(),
@@ -101,7 +101,7 @@ impl<'a> Yardstick<'a> {
         let reach = step.pixels_of(0..taps as isize + 1).end / stride;
         let outside = self.exact[0].taps.len() as isize;
         let inside = (0..step.px().ceil() as isize + 1)
-            .step_by(stride as usize)
+            .filter(|i| *i < 2 || i % stride == 0)
             .map(|i| outside - 1 - i);
         let cut: Vec<isize> = ([outside].into_iter().chain(inside))
             .flat_map(|x| [-x, x])
@@ -143,9 +143,15 @@ impl<'a> Yardstick<'a> {
 /// Row `y` of the 2-D kernel whose terms have these `profiles` along each axis.
 fn row(terms: &[Term], profiles: &[Vec<f64>], y: usize) -> Vec<f64> {
     let mut sum = vec![0.0; profiles[0].len()];
-    for (term, profile) in terms.iter().zip(profiles) {
-        add_scaled(&mut sum, term.gain * profile[y], profile);
-    }
+    // Most of the planner's time. Wider vectors give the same bits, since nothing is fused.
+    pulp::Arch::new().dispatch(
+        #[inline(always)]
+        || {
+            for (term, profile) in terms.iter().zip(profiles) {
+                add_scaled(&mut sum, term.gain * profile[y], profile);
+            }
+        },
+    );
     sum
 }
 

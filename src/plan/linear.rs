@@ -13,6 +13,7 @@ fn dot(a: &[f64], b: &[f64]) -> f64 {
     2.0 * a.iter().zip(b).map(|(a, b)| a * b).sum::<f64>() - a[0] * b[0]
 }
 
+#[inline(always)]
 pub(super) fn add_scaled(sum: &mut [f64], scale: f64, row: &[f64]) {
     sum.iter_mut().zip(row).for_each(|(s, v)| *s += scale * v);
 }
@@ -138,7 +139,8 @@ impl Echelon {
 
 /// The Cholesky factor of a symmetric, positive definite Toeplitz matrix with few diagonals.
 pub(super) struct Banded<const N: usize> {
-    /// `rows[i][k]` is the factor's entry in row `i`, `k` columns left of the diagonal.
+    /// `rows[i][k]` is the factor's entry in row `i`, `k` columns left of the diagonal. The
+    /// diagonal itself is kept as its reciprocal, since each step would wait for a division.
     rows: Vec<[f64; N]>,
 }
 
@@ -154,8 +156,8 @@ impl<const N: usize> Banded<N> {
                     .sum();
                 let rest = diagonals[k] - known;
                 rows[i][k] = match k {
-                    0 => rest.sqrt(),
-                    _ => rest / rows[i - k][0],
+                    0 => 1.0 / rest.sqrt(),
+                    _ => rest * rows[i - k][0],
                 };
             }
         }
@@ -165,11 +167,14 @@ impl<const N: usize> Banded<N> {
     /// Replaces the right-hand side with the solution.
     pub fn solve(&self, values: &mut [f64]) {
         for (i, row) in self.rows.iter().enumerate() {
-            let known: f64 = (1..N.min(i + 1)).map(|k| row[k] * values[i - k]).sum();
-            values[i] = (values[i] - known) / row[0];
+            let known: f64 = (1..N.min(i + 1))
+                .rev()
+                .map(|k| row[k] * values[i - k])
+                .sum();
+            values[i] = (values[i] - known) * row[0];
         }
         for (i, row) in self.rows.iter().enumerate().rev() {
-            values[i] /= row[0];
+            values[i] *= row[0];
             for k in 1..N.min(i + 1) {
                 values[i - k] -= row[k] * values[i];
             }

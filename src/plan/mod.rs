@@ -90,13 +90,18 @@ impl Plan {
         let (step, mut terms) =
             widest_step(kernel, &full, &yardstick).unwrap_or((Step::ONE, full.clone()));
         // After a wide step the convolution is too small a part of the work to repay a search.
-        while terms.len() > 1 && step.px() < 6.0 {
-            let mut fewer = terms[..terms.len() - 1].to_vec();
-            Term::normalise(&mut fewer);
-            if !yardstick.accepts(step, &fewer) {
-                break;
+        if step.px() < 2.0 {
+            let fewer =
+                |terms: &[Term]| (terms.len() > 1).then(|| terms[..terms.len() - 1].to_vec());
+            for cut in [without_last_tap, fewer] {
+                while let Some(mut cheaper) = cut(&terms) {
+                    Term::normalise(&mut cheaper);
+                    if !yardstick.accepts(step, &cheaper) {
+                        break;
+                    }
+                    terms = cheaper;
+                }
             }
-            terms = fewer;
         }
         Self { step, terms }
     }
@@ -115,6 +120,15 @@ impl Plan {
         };
         (terms * (2 * (self.reach() + 1) - terms)) as f64 / (step * step) + resampling
     }
+}
+
+/// The last tap often covers only a sliver of the kernel's support.
+fn without_last_tap(terms: &[Term]) -> Option<Vec<Term>> {
+    let mut shorter = terms.to_vec();
+    for term in &mut shorter {
+        term.taps.pop();
+    }
+    (shorter[0].taps.len() >= terms.len()).then_some(shorter)
 }
 
 /// The widest step that the yardstick accepts, with its coarse terms.

@@ -48,7 +48,7 @@ fn the_step_follows_the_kernel() {
 
 #[test]
 fn samples_and_pixels_agree_on_what_touches_what() {
-    for step in Step::ladder().take(9) {
+    for step in Step::ladder().take(12) {
         for pixel in -40..40 {
             let samples = step.samples_of(pixel..pixel + 1);
             for sample in -40..40 {

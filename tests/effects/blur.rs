@@ -118,6 +118,7 @@ fn far_from_a_light_short_cuts_err_by_less_than_the_ripple() {
         ("disc-5", 0.000_566, 245.6),
         ("niemitalo-5", 0.004_085, 83.1),
         ("disc-3", 0.011_339, 207.8),
+        ("disc-8", 0.000_032, 167.665),
     ] {
         let blur = Blur::new(radius_px)
             .kernel(Kernel::preset(name).unwrap())
