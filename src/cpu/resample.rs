@@ -9,9 +9,12 @@ use super::Cpu;
 use super::convolve::Fill;
 use super::row_resampler::{RowResampler, SLACK};
 use super::scratch::{LINE_SAMPLES, Lease};
-use super::vectors::multiply_add;
+use super::vectors::{Block, multiply_add};
 use crate::plan::{SPLINE_TAPS, Step};
 use crate::region::{Job, Rect, Span};
+
+/// The most fine rows that share one load and store of the sums.
+const SWEPT_ROWS: usize = 5;
 
 /// Four rows, one for each coarse row that a fine row touches.
 struct Ring<'a> {
@@ -42,7 +45,7 @@ pub(super) struct Shrinker<'a> {
     span: Span,
     resampler: RowResampler,
     sums: Ring<'a>,
-    buffers: [Lease<'a>; 2],
+    buffers: Vec<Lease<'a>>,
     extended: Lease<'a>,
     /// The first fine row that has not been added.
     next_y: isize,
@@ -59,7 +62,9 @@ impl<'a> Shrinker<'a> {
         Self {
             resampler: RowResampler::shrinking(step, coarse.columns(), shape.channels),
             sums: Ring::new(cpu, span.inside_samples()),
-            buffers: [(); 2].map(|()| cpu.pool.take(span.inside_samples())),
+            buffers: (0..SWEPT_ROWS.min(step.px().ceil() as usize))
+                .map(|_| cpu.pool.take(span.inside_samples()))
+                .collect(),
             extended: cpu.pool.take(pixels.width * shape.channels + SLACK),
             next_y: pixels.y,
             cpu,
@@ -73,21 +78,19 @@ impl<'a> Shrinker<'a> {
     pub fn read(&mut self, y: isize, row: &mut [f32]) {
         let (step, length) = (self.step, self.span.inside_samples());
         while self.next_y < step.pixels_of(y..y + 1).end {
-            // Two fine rows that touch the same coarse rows are added in one sweep.
+            // Fine rows that touch the same coarse rows are added in one sweep.
             let first = step.samples_of(self.next_y..self.next_y + 1).start;
             let end = step.pixels_of(first..first + 1).end;
-            let rows = self.next_y..end.min(self.next_y + 2);
-            let mut fine = rows
+            let rows = self.next_y..end.min(self.next_y + self.buffers.len() as isize);
+            let fine = rows
                 .clone()
                 .zip(&mut self.buffers)
                 .filter_map(|(y, buffer)| {
                     let weights = step.weights(y).1.map(|weight| (weight / step.px()) as f32);
                     Some((weights, self.span.read_inside(self.job.source, y, buffer)?))
                 });
-            if let Some(one) = fine.next() {
-                let (other, sums) = (fine.next(), self.sums.rows(first));
-                self.cpu.arch.dispatch(Spread { one, other, sums });
-            }
+            let (fine, sums) = (&fine.collect::<Vec<_>>(), self.sums.rows(first));
+            self.cpu.arch.dispatch(Spread { fine, sums });
             self.next_y = rows.end;
             if self.next_y == end && first < y {
                 self.sums.rows(first)[0][..length].fill(0.0);
@@ -164,8 +167,7 @@ impl<'a> Enlarger<'a> {
 type Weighted<'a> = ([f32; SPLINE_TAPS], &'a [f32]);
 
 struct Spread<'a> {
-    one: Weighted<'a>,
-    other: Option<Weighted<'a>>,
+    fine: &'a [Weighted<'a>],
     sums: [&'a mut [f32]; SPLINE_TAPS],
 }
 
@@ -173,15 +175,44 @@ impl WithSimd for Spread<'_> {
     type Output = ();
 
     #[inline(always)]
-    fn with_simd<S: Simd>(self, _: S) {
-        let (one_weights, one) = self.one;
-        let (other_weights, other) = self.other.unwrap_or(([0.0; SPLINE_TAPS], one));
-        let [a, b, c, d] = self.sums;
-        let sums = (a.iter_mut().zip(b)).zip(c.iter_mut().zip(d));
-        for (((a, b), (c, d)), (one, other)) in sums.zip(one.iter().zip(other)) {
-            for (tap, sum) in [a, b, c, d].into_iter().enumerate() {
-                *sum = multiply_add::<S>(one_weights[tap], *one, *sum);
-                *sum = multiply_add::<S>(other_weights[tap], *other, *sum);
+    fn with_simd<S: Simd>(self, simd: S) {
+        match *self.fine {
+            [] => {}
+            [a] => spread(simd, [a], self.sums),
+            [a, b] => spread(simd, [a, b], self.sums),
+            [a, b, c] => spread(simd, [a, b, c], self.sums),
+            [a, b, c, d] => spread(simd, [a, b, c, d], self.sums),
+            [a, b, c, d, e, ..] => spread(simd, [a, b, c, d, e], self.sums),
+        }
+    }
+}
+
+#[inline(always)]
+fn spread<S: Simd, const N: usize>(
+    simd: S,
+    fine: [Weighted<'_>; N],
+    mut sums: [&mut [f32]; SPLINE_TAPS],
+) {
+    let (length, lanes) = (fine[0].1.len(), Block::<S, 2>::SAMPLES);
+    for at in (0..length / lanes).map(|block| block * lanes) {
+        let mut totals = [Block::<S, 2>::zero(simd); SPLINE_TAPS];
+        for (total, sum) in totals.iter_mut().zip(&sums) {
+            *total = Block::load(simd, &sum[at..]);
+        }
+        for (weights, row) in &fine {
+            let values = Block::load(simd, &row[at..]);
+            for (total, weight) in totals.iter_mut().zip(weights) {
+                total.add_scaled(*weight, &values);
+            }
+        }
+        for (total, sum) in totals.iter().zip(&mut sums) {
+            total.store(&mut sum[at..]);
+        }
+    }
+    for at in length / lanes * lanes..length {
+        for (weights, row) in &fine {
+            for (sum, weight) in sums.iter_mut().zip(weights) {
+                sum[at] = multiply_add::<S>(*weight, row[at], sum[at]);
             }
         }
     }
