@@ -87,8 +87,10 @@ pub use rows::{Shape, Source, Target};
 pub use settings::{Aperture, Blur, DepthEncoding, DepthKind, DepthOfField, Edge, Lens, Quality};
 
 /// Compiles the code in the guides.
-#[cfg(all(doctest, feature = "gpu", feature = "files"))]
+#[cfg(all(doctest, feature = "gpu", feature = "cli"))]
 #[doc = include_str!("../README.md")]
+#[doc = include_str!("../docs/depth-maps.md")]
 #[doc = include_str!("../docs/depth-of-field.md")]
 #[doc = include_str!("../docs/embedding.md")]
+#[doc = include_str!("../docs/kernels.md")]
 struct Guides;

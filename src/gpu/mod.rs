@@ -9,6 +9,10 @@
 
 pub(crate) mod offline;
 
+// For rustfmt, which does not find modules that a macro declares.
+#[cfg(false)]
+mod api;
+
 /// The body of each version's module. `mapped` and the field list cover what differs among them.
 macro_rules! version {
     ($wgpu:ident, $mapped:expr, { $($field:ident: $value:expr),* }) => {

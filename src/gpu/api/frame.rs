@@ -29,34 +29,72 @@ fn refuse<T>(name: &'static str, problem: String) -> Result<T, Error> {
 }
 
 fn size_of_view(view: &wgpu::TextureView) -> Rect {
-    Rect::sized(view.texture().width() as usize, view.texture().height() as usize)
+    Rect::sized(
+        view.texture().width() as usize,
+        view.texture().height() as usize,
+    )
 }
 
-fn check_colour(name: &'static str, view: &wgpu::TextureView, format: TextureFormat) -> Result<(), Error> {
-    use TextureFormat::{Bgra8Unorm, Rg11b10Ufloat, Rgb10a2Unorm, Rgba8Unorm, Rgba16Float, Rgba32Float};
+fn check_colour(
+    name: &'static str,
+    view: &wgpu::TextureView,
+    format: TextureFormat,
+) -> Result<(), Error> {
+    use TextureFormat::{
+        Bgra8Unorm, Rg11b10Ufloat, Rgb10a2Unorm, Rgba8Unorm, Rgba16Float, Rgba32Float,
+    };
     let (texture, plain) = (view.texture(), format.remove_srgb_suffix());
     if texture.format().remove_srgb_suffix() != plain {
-        return refuse(name, format!("is {:?} but was given as {format:?}; give the view's own format", texture.format()));
+        return refuse(
+            name,
+            format!(
+                "is {:?} but was given as {format:?}; give the view's own format",
+                texture.format()
+            ),
+        );
     }
-    if !matches!(plain, Rgba16Float | Rg11b10Ufloat | Rgba32Float | Rgb10a2Unorm | Rgba8Unorm | Bgra8Unorm) {
-        return refuse(name, format!(
-            "is {format:?}; use Rgba16Float, Rg11b10Ufloat, Rgba32Float, Rgb10a2Unorm, or 8-bit RGBA or BGRA"
-        ));
+    if !matches!(
+        plain,
+        Rgba16Float | Rg11b10Ufloat | Rgba32Float | Rgb10a2Unorm | Rgba8Unorm | Bgra8Unorm
+    ) {
+        return refuse(
+            name,
+            format!(
+                "is {format:?}; use Rgba16Float, Rg11b10Ufloat, Rgba32Float, Rgb10a2Unorm, or 8-bit RGBA or BGRA"
+            ),
+        );
     }
     if texture.sample_count() > 1 {
-        return refuse(name, "is multisampled; use the texture that it resolves to".into());
+        return refuse(
+            name,
+            "is multisampled; use the texture that it resolves to".into(),
+        );
     }
     Ok(())
 }
 
 /// A view does not tell its dimension, aspect or usage, so wgpu is asked to bind it.
-fn check_readable(device: &wgpu::Device, name: &'static str, view: &wgpu::TextureView) -> Result<(), Error> {
-    if !view.texture().usage().contains(TextureUsages::TEXTURE_BINDING) {
-        return refuse(name, "cannot be read by a shader; add TEXTURE_BINDING to its usage".into());
+fn check_readable(
+    device: &wgpu::Device,
+    name: &'static str,
+    view: &wgpu::TextureView,
+) -> Result<(), Error> {
+    if !view
+        .texture()
+        .usage()
+        .contains(TextureUsages::TEXTURE_BINDING)
+    {
+        return refuse(
+            name,
+            "cannot be read by a shader; add TEXTURE_BINDING to its usage".into(),
+        );
     }
     // wgpu's GL back end binds such a texture without complaint, and it reads as zeros.
     if view.texture().sample_count() > 1 && device.adapter_info().backend == wgpu::Backend::Gl {
-        return refuse(name, "is multisampled, which GL cannot read; turn MSAA off".into());
+        return refuse(
+            name,
+            "is multisampled, which GL cannot read; turn MSAA off".into(),
+        );
     }
     let label = Some("roundel.check");
     let entry = wgpu::BindGroupLayoutEntry {
@@ -70,10 +108,20 @@ fn check_readable(device: &wgpu::Device, name: &'static str, view: &wgpu::Textur
         count: None,
     };
     let bound = caught(device, || {
-        let layout = &device.create_bind_group_layout(&wgpu::BindGroupLayoutDescriptor { label, entries: &[entry] });
+        let layout = &device.create_bind_group_layout(&wgpu::BindGroupLayoutDescriptor {
+            label,
+            entries: &[entry],
+        });
         let resource = wgpu::BindingResource::TextureView(view);
-        let entries = &[wgpu::BindGroupEntry { binding: 0, resource }];
-        drop(device.create_bind_group(&wgpu::BindGroupDescriptor { label, layout, entries }));
+        let entries = &[wgpu::BindGroupEntry {
+            binding: 0,
+            resource,
+        }];
+        drop(device.create_bind_group(&wgpu::BindGroupDescriptor {
+            label,
+            layout,
+            entries,
+        }));
     });
     let remedy = match view.texture().format().has_stencil_aspect() {
         true => "give a 2-D view with TextureAspect::DepthOnly",
@@ -84,7 +132,11 @@ fn check_readable(device: &wgpu::Device, name: &'static str, view: &wgpu::Textur
 
 /// In wgpu 29 a query set does not tell its kind or size, so they are tried on an encoder that is
 /// then thrown away.
-fn check_timestamps(device: &wgpu::Device, query_set: &wgpu::QuerySet, first: u32) -> Result<(), Error> {
+fn check_timestamps(
+    device: &wgpu::Device,
+    query_set: &wgpu::QuerySet,
+    first: u32,
+) -> Result<(), Error> {
     let label = Some("roundel.check");
     let tried = caught(device, || {
         let mut trial = device.create_command_encoder(&wgpu::CommandEncoderDescriptor { label });
@@ -93,16 +145,29 @@ fn check_timestamps(device: &wgpu::Device, query_set: &wgpu::QuerySet, first: u3
             beginning_of_pass_write_index: Some(first),
             end_of_pass_write_index: Some(first.saturating_add(1)),
         });
-        drop(trial.begin_compute_pass(&wgpu::ComputePassDescriptor { label, timestamp_writes }));
+        drop(trial.begin_compute_pass(&wgpu::ComputePassDescriptor {
+            label,
+            timestamp_writes,
+        }));
         trial.finish()
     });
-    require(tried.is_ok(), "timestamp index", first as f32, "the first of two in a set of timestamp queries")
+    require(
+        tried.is_ok(),
+        "timestamp index",
+        first as f32,
+        "the first of two in a set of timestamp queries",
+    )
 }
 
 impl<'a> Frame<'a> {
     /// The input needs `TEXTURE_BINDING`. The output needs `RENDER_ATTACHMENT`, or else
     /// `STORAGE_BINDING` and a storage format. They have one size, and may be one texture.
-    pub fn new(input: &'a wgpu::TextureView, input_format: TextureFormat, output: &'a wgpu::TextureView, output_format: TextureFormat) -> Self {
+    pub fn new(
+        input: &'a wgpu::TextureView,
+        input_format: TextureFormat,
+        output: &'a wgpu::TextureView,
+        output_format: TextureFormat,
+    ) -> Self {
         Self {
             input,
             input_format,
@@ -136,7 +201,11 @@ impl<'a> Frame<'a> {
     }
 
     /// Checks everything, and says how to work on it.
-    pub(super) fn layout(&self, device: &wgpu::Device, depth: Option<&'a wgpu::TextureView>) -> Result<(Layout, Targets<'a>), Error> {
+    pub(super) fn layout(
+        &self,
+        device: &wgpu::Device,
+        depth: Option<&'a wgpu::TextureView>,
+    ) -> Result<(Layout, Targets<'a>), Error> {
         check_colour("input", self.input, self.input_format)?;
         check_colour("output", self.output, self.output_format)?;
         let delivery = self.delivery()?;
@@ -181,23 +250,42 @@ impl<'a> Frame<'a> {
             }));
         }
         let storable = [Format::Rgba8Unorm, Format::Rgba16Float, Format::Rgba32Float];
-        match storable.into_iter().find(|&known| texture_format(known) == format) {
-            Some(format) if usage.contains(TextureUsages::STORAGE_BINDING) => Ok(Delivery::Store(format)),
-            Some(_) => refuse("output", "cannot be written; add RENDER_ATTACHMENT or STORAGE_BINDING to its usage".into()),
-            None => refuse("output", format!("is {format:?}, which has to be drawn to; add RENDER_ATTACHMENT to its usage")),
+        match storable
+            .into_iter()
+            .find(|&known| texture_format(known) == format)
+        {
+            Some(format) if usage.contains(TextureUsages::STORAGE_BINDING) => {
+                Ok(Delivery::Store(format))
+            }
+            Some(_) => refuse(
+                "output",
+                "cannot be written; add RENDER_ATTACHMENT or STORAGE_BINDING to its usage".into(),
+            ),
+            None => refuse(
+                "output",
+                format!(
+                    "is {format:?}, which has to be drawn to; add RENDER_ATTACHMENT to its usage"
+                ),
+            ),
         }
     }
 
     fn check_size(&self, name: &'static str, view: &wgpu::TextureView) -> Result<(), Error> {
         let (size, input) = (size_of_view(view), self.input_size());
         let problem = match self.viewport {
-            None if size != input => format!("but the input is {}x{}; make them one size, or set a viewport", input.width, input.height),
+            None if size != input => format!(
+                "but the input is {}x{}; make them one size, or set a viewport",
+                input.width, input.height
+            ),
             Some(part) if part.area() == 0 || part.intersection(&size) != part => format!(
                 "and the viewport is {}x{} at ({}, {}); give one of at least a pixel, inside it",
                 part.width, part.height, part.x, part.y
             ),
             _ => return Ok(()),
         };
-        refuse(name, format!("is {}x{}, {problem}", size.width, size.height))
+        refuse(
+            name,
+            format!("is {}x{}, {problem}", size.width, size.height),
+        )
     }
 }

@@ -21,7 +21,10 @@ use crate::error::Error;
 /// Runs `work`, and returns what wgpu would otherwise have panicked with.
 ///
 /// It never waits. Native back ends answer at once; a browser answers later, and is not heard.
-pub(in crate::gpu) fn caught<T>(device: &wgpu::Device, work: impl FnOnce() -> T) -> Result<T, Error> {
+pub(in crate::gpu) fn caught<T>(
+    device: &wgpu::Device,
+    work: impl FnOnce() -> T,
+) -> Result<T, Error> {
     use wgpu::ErrorFilter::{Internal, OutOfMemory, Validation};
     let scopes = [Validation, Internal, OutOfMemory].map(|kind| device.push_error_scope(kind));
     let mut result = Ok(work());

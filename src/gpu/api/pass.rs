@@ -41,7 +41,12 @@ impl Pass {
     ///
     /// [`Error::Texture`] for a wrong format, usage or size, [`Error::Gpu`] if memory runs out,
     /// or an error for a setting outside its range.
-    pub fn blur(&mut self, encoder: &mut wgpu::CommandEncoder, frame: &Frame<'_>, blur: &Blur) -> Result<(), Error> {
+    pub fn blur(
+        &mut self,
+        encoder: &mut wgpu::CommandEncoder,
+        frame: &Frame<'_>,
+        blur: &Blur,
+    ) -> Result<(), Error> {
         blur.check(Blur::DEFAULT_RADIUS_LIMIT_PX, "use a smaller one")?;
         let (layout, targets) = self.prepare(frame, None, &Stage::BLUR)?;
         let taps = match self.blur.take() {
@@ -75,7 +80,9 @@ impl Pass {
         let (layout, targets) = self.prepare(frame, Some(depth), &Stage::DEPTH_OF_FIELD)?;
         let plan = DepthPlan::unseen(settings, encoding, layout.image.width)?;
         let widest = plan.widest();
-        let discs = self.discs.insert(DiscTaps::serving(&widest, self.discs.clone()));
+        let discs = self
+            .discs
+            .insert(DiscTaps::serving(&widest, self.discs.clone()));
         let recipe = Recipe {
             scratch: discs.recipe(&widest, &layout).scratch,
             ..discs.recipe(&plan, &layout)
@@ -94,7 +101,12 @@ impl Pass {
     }
 
     /// Builds all of an effect's `stages`, since the next frame's plan may use other ones.
-    fn prepare<'a>(&mut self, frame: &Frame<'a>, depth: Option<&'a wgpu::TextureView>, stages: &[Stage]) -> Result<(Layout, Targets<'a>), Error> {
+    fn prepare<'a>(
+        &mut self,
+        frame: &Frame<'a>,
+        depth: Option<&'a wgpu::TextureView>,
+        stages: &[Stage],
+    ) -> Result<(Layout, Targets<'a>), Error> {
         let pipelines = &self.recorder.pipelines;
         let (layout, targets) = frame.layout(&pipelines.device, depth)?;
         for &stage in stages {

@@ -43,7 +43,11 @@ impl Pipelines {
         }
     }
 
-    pub(super) fn get(&self, shader: Shader, output: wgpu::TextureFormat) -> Result<Pipeline, Error> {
+    pub(super) fn get(
+        &self,
+        shader: Shader,
+        output: wgpu::TextureFormat,
+    ) -> Result<Pipeline, Error> {
         let key = (shader, (shader.stage == Stage::Present).then_some(output));
         let mut built = self.built.lock().unwrap_or_else(PoisonError::into_inner);
         if let Some(pipeline) = built.get(&key) {
@@ -58,47 +62,52 @@ impl Pipelines {
         let label = format!("roundel.{}", shader.stage.name());
         let label = Some(label.as_str());
         let source = wgpu::ShaderSource::Wgsl(shader.wgsl().into());
-        let module = &(self.device).create_shader_module(wgpu::ShaderModuleDescriptor { label, source });
+        let module =
+            &(self.device).create_shader_module(wgpu::ShaderModuleDescriptor { label, source });
         let Some(format) = attachment else {
-            let pipeline = self.device.create_compute_pipeline(&wgpu::ComputePipelineDescriptor {
-                label,
-                layout: None,
-                module,
-                entry_point: None,
-                // The shaders set what they read. Zeroing it all first is one thread's work, and
-                // takes Mesa's GL minutes to compile.
-                compilation_options: wgpu::PipelineCompilationOptions {
-                    zero_initialize_workgroup_memory: false,
-                    ..Default::default()
-                },
-                cache: None,
-            });
+            let pipeline = self
+                .device
+                .create_compute_pipeline(&wgpu::ComputePipelineDescriptor {
+                    label,
+                    layout: None,
+                    module,
+                    entry_point: None,
+                    // The shaders set what they read. Zeroing it all first is one thread's work, and
+                    // takes Mesa's GL minutes to compile.
+                    compilation_options: wgpu::PipelineCompilationOptions {
+                        zero_initialize_workgroup_memory: false,
+                        ..Default::default()
+                    },
+                    cache: None,
+                });
             return Pipeline {
                 layout: pipeline.get_bind_group_layout(0),
                 program: Program::Compute(pipeline),
             };
         };
-        let pipeline = self.device.create_render_pipeline(&wgpu::RenderPipelineDescriptor {
-            label,
-            layout: None,
-            vertex: wgpu::VertexState {
-                module,
-                entry_point: None,
-                compilation_options: Default::default(),
-                buffers: &[],
-            },
-            primitive: Default::default(),
-            depth_stencil: None,
-            multisample: Default::default(),
-            fragment: Some(wgpu::FragmentState {
-                module,
-                entry_point: None,
-                compilation_options: Default::default(),
-                targets: &[Some(format.into())],
-            }),
-            multiview_mask: None,
-            cache: None,
-        });
+        let pipeline = self
+            .device
+            .create_render_pipeline(&wgpu::RenderPipelineDescriptor {
+                label,
+                layout: None,
+                vertex: wgpu::VertexState {
+                    module,
+                    entry_point: None,
+                    compilation_options: Default::default(),
+                    buffers: &[],
+                },
+                primitive: Default::default(),
+                depth_stencil: None,
+                multisample: Default::default(),
+                fragment: Some(wgpu::FragmentState {
+                    module,
+                    entry_point: None,
+                    compilation_options: Default::default(),
+                    targets: &[Some(format.into())],
+                }),
+                multiview_mask: None,
+                cache: None,
+            });
         Pipeline {
             layout: pipeline.get_bind_group_layout(0),
             program: Program::Draw(pipeline),

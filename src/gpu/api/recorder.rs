@@ -62,33 +62,48 @@ impl Recorder {
     }
 
     /// All that can fail comes before the first command, so an error leaves `encoder` as it was.
-    pub fn record(&mut self, encoder: &mut wgpu::CommandEncoder, recipe: &Recipe, targets: &Targets<'_>) -> Result<(), Error> {
+    pub fn record(
+        &mut self,
+        encoder: &mut wgpu::CommandEncoder,
+        recipe: &Recipe,
+        targets: &Targets<'_>,
+    ) -> Result<(), Error> {
         let device = self.pipelines.device.clone();
         caught(&device, || self.provide(recipe)).inspect_err(|_| self.free_scratch())?;
         let steps = (recipe.dispatches.iter().enumerate())
             .map(|(index, dispatch)| self.bind(index, dispatch, targets))
             .collect::<Result<Vec<_>, _>>()?;
 
-        let drawn = steps.last().filter(|step| matches!(step.program, Program::Draw(_)));
+        let drawn = steps
+            .last()
+            .filter(|step| matches!(step.program, Program::Draw(_)));
         if let Some(step) = drawn {
             // A view does not tell its format or size, and wgpu only checks an attachment when the
             // encoder is finished. So the draw is tried on an encoder that is then thrown away.
             let label = Some("roundel.check");
-            let mut trial = device.create_command_encoder(&wgpu::CommandEncoderDescriptor { label });
-            let untimed = Targets { timestamps: None, ..*targets };
+            let mut trial =
+                device.create_command_encoder(&wgpu::CommandEncoderDescriptor { label });
+            let untimed = Targets {
+                timestamps: None,
+                ..*targets
+            };
             caught(&device, || {
                 draw(&mut trial, step, &untimed);
                 trial.finish()
             })
-            .map_err(|error| error.blaming("output", "give the format and size of the view itself"))?;
+            .map_err(|error| {
+                error.blaming("output", "give the format and size of the view itself")
+            })?;
         }
 
         let mut pass = encoder.begin_compute_pass(&wgpu::ComputePassDescriptor {
             label: Some("roundel.compute"),
-            timestamp_writes: targets.timestamps.map(|(query_set, first)| wgpu::ComputePassTimestampWrites {
-                query_set,
-                beginning_of_pass_write_index: Some(first),
-                end_of_pass_write_index: drawn.is_none().then_some(first + 1),
+            timestamp_writes: targets.timestamps.map(|(query_set, first)| {
+                wgpu::ComputePassTimestampWrites {
+                    query_set,
+                    beginning_of_pass_write_index: Some(first),
+                    end_of_pass_write_index: drawn.is_none().then_some(first + 1),
+                }
             }),
         });
         for step in &steps {
@@ -118,15 +133,29 @@ impl Recorder {
             slot[..dispatch.params.len()].copy_from_slice(&dispatch.params);
         }
         let usage = wgpu::BufferUsages::UNIFORM;
-        (self.params).write(pipelines, "roundel.params", LEAST_PARAMS_BYTES, usage, &params);
+        (self.params).write(
+            pipelines,
+            "roundel.params",
+            LEAST_PARAMS_BYTES,
+            usage,
+            &params,
+        );
         if !Arc::ptr_eq(&self.uploaded_taps, &recipe.taps) {
-            let (taps, usage) = (bytemuck::cast_slice(&recipe.taps), wgpu::BufferUsages::STORAGE);
+            let (taps, usage) = (
+                bytemuck::cast_slice(&recipe.taps),
+                wgpu::BufferUsages::STORAGE,
+            );
             (self.taps).write(pipelines, "roundel.taps", LEAST_TAPS_BYTES, usage, taps);
             self.uploaded_taps = recipe.taps.clone();
         }
     }
 
-    fn bind<'a>(&self, index: usize, dispatch: &'a Dispatch, targets: &Targets<'_>) -> Result<Step<'a>, Error> {
+    fn bind<'a>(
+        &self,
+        index: usize,
+        dispatch: &'a Dispatch,
+        targets: &Targets<'_>,
+    ) -> Result<Step<'a>, Error> {
         let pipeline = self.pipelines.get(dispatch.shader, targets.output_format)?;
         let view = wgpu::BindingResource::TextureView;
         let resources = dispatch.bindings.iter().map(|&resource| match resource {
@@ -137,10 +166,17 @@ impl Recorder {
             Resource::Taps => self.taps.binding(0, size_of_val(&self.uploaded_taps[..])),
             scratch => self.store.binding(scratch),
         });
-        let params = self.params.binding(index * ALIGNMENT_BYTES, dispatch.params.len());
+        let params = self
+            .params
+            .binding(index * ALIGNMENT_BYTES, dispatch.params.len());
         let entries: Vec<_> = (0..)
             .zip(std::iter::once(params).chain(resources))
-            .filter_map(|(binding, resource)| Some(wgpu::BindGroupEntry { binding, resource: resource? }))
+            .filter_map(|(binding, resource)| {
+                Some(wgpu::BindGroupEntry {
+                    binding,
+                    resource: resource?,
+                })
+            })
             .collect();
         let descriptor = wgpu::BindGroupDescriptor {
             label: Some("roundel.bindings"),
@@ -148,12 +184,15 @@ impl Recorder {
             entries: &entries,
         };
         let device = &self.pipelines.device;
-        let bindings = caught(device, || device.create_bind_group(&descriptor)).map_err(|error| {
-            match dispatch.bindings.contains(&Resource::Output) {
-                true => error.blaming("output", "give a plain 2-D view of one mip level, and its format"),
+        let bindings = caught(device, || device.create_bind_group(&descriptor)).map_err(
+            |error| match dispatch.bindings.contains(&Resource::Output) {
+                true => error.blaming(
+                    "output",
+                    "give a plain 2-D view of one mip level, and its format",
+                ),
                 false => error,
-            }
-        })?;
+            },
+        )?;
         Ok(Step {
             dispatch,
             program: pipeline.program,
@@ -183,14 +222,21 @@ fn draw(encoder: &mut wgpu::CommandEncoder, step: &Step<'_>, targets: &Targets<'
                 store: wgpu::StoreOp::Store,
             },
         })],
-        timestamp_writes: targets.timestamps.map(|(query_set, first)| wgpu::RenderPassTimestampWrites {
-            query_set,
-            beginning_of_pass_write_index: None,
-            end_of_pass_write_index: Some(first + 1),
+        timestamp_writes: targets.timestamps.map(|(query_set, first)| {
+            wgpu::RenderPassTimestampWrites {
+                query_set,
+                beginning_of_pass_write_index: None,
+                end_of_pass_write_index: Some(first + 1),
+            }
         }),
         ..Default::default()
     });
-    pass.set_scissor_rect(part.x as u32, part.y as u32, part.width as u32, part.height as u32);
+    pass.set_scissor_rect(
+        part.x as u32,
+        part.y as u32,
+        part.width as u32,
+        part.height as u32,
+    );
     pass.set_pipeline(pipeline);
     pass.set_bind_group(0, &step.bindings, &[]);
     pass.draw(0..3, 0..1);

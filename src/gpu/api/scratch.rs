@@ -20,7 +20,12 @@ pub(in crate::gpu) fn texture_format(format: Format) -> wgpu::TextureFormat {
     }
 }
 
-pub(in crate::gpu) fn create_buffer(device: &wgpu::Device, label: &str, bytes: usize, usage: wgpu::BufferUsages) -> wgpu::Buffer {
+pub(in crate::gpu) fn create_buffer(
+    device: &wgpu::Device,
+    label: &str,
+    bytes: usize,
+    usage: wgpu::BufferUsages,
+) -> wgpu::Buffer {
     device.create_buffer(&wgpu::BufferDescriptor {
         label: Some(label),
         size: bytes as u64,
@@ -48,10 +53,27 @@ impl Store {
         }
         let label = format!("roundel.scratch.{resource:?}").to_lowercase();
         let held = match size {
-            Scratch::Buffer { bytes } => Held::Buffer(create_buffer(device, &label, bytes, wgpu::BufferUsages::STORAGE)),
-            Scratch::Texture { format, width, height, layers } => {
-                let usage = wgpu::TextureUsages::TEXTURE_BINDING | wgpu::TextureUsages::STORAGE_BINDING;
-                let texture = create_texture(device, &label, texture_format(format), [width, height, layers], usage);
+            Scratch::Buffer { bytes } => Held::Buffer(create_buffer(
+                device,
+                &label,
+                bytes,
+                wgpu::BufferUsages::STORAGE,
+            )),
+            Scratch::Texture {
+                format,
+                width,
+                height,
+                layers,
+            } => {
+                let usage =
+                    wgpu::TextureUsages::TEXTURE_BINDING | wgpu::TextureUsages::STORAGE_BINDING;
+                let texture = create_texture(
+                    device,
+                    &label,
+                    texture_format(format),
+                    [width, height, layers],
+                    usage,
+                );
                 Held::Texture(texture.create_view(&wgpu::TextureViewDescriptor {
                     label: Some(&label),
                     ..Default::default()
@@ -84,17 +106,37 @@ pub(super) struct Ring {
 }
 
 impl Ring {
-    pub fn write(&mut self, pipelines: &Pipelines, label: &str, least_bytes: usize, usage: wgpu::BufferUsages, data: &[u8]) {
+    pub fn write(
+        &mut self,
+        pipelines: &Pipelines,
+        label: &str,
+        least_bytes: usize,
+        usage: wgpu::BufferUsages,
+        data: &[u8],
+    ) {
         // One more than the recordings, for what is lost at the end of the buffer.
-        let bytes = ((RECORDINGS + 1) * data.len().next_multiple_of(ALIGNMENT_BYTES)).max(least_bytes);
+        let bytes =
+            ((RECORDINGS + 1) * data.len().next_multiple_of(ALIGNMENT_BYTES)).max(least_bytes);
         self.start = self.end.next_multiple_of(ALIGNMENT_BYTES);
-        let buffer = (self.buffer.take().filter(|buffer| buffer.size() >= bytes as u64))
-            .unwrap_or_else(|| create_buffer(&pipelines.device, label, bytes, usage | wgpu::BufferUsages::COPY_DST));
+        let buffer = (self
+            .buffer
+            .take()
+            .filter(|buffer| buffer.size() >= bytes as u64))
+        .unwrap_or_else(|| {
+            create_buffer(
+                &pipelines.device,
+                label,
+                bytes,
+                usage | wgpu::BufferUsages::COPY_DST,
+            )
+        });
         if (self.start + data.len()) as u64 > buffer.size() {
             self.start = 0;
         }
         self.end = self.start + data.len();
-        pipelines.queue.write_buffer(&buffer, self.start as u64, data);
+        pipelines
+            .queue
+            .write_buffer(&buffer, self.start as u64, data);
         self.buffer = Some(buffer);
     }
 
@@ -108,6 +150,8 @@ impl Ring {
     }
 
     pub fn bytes(&self) -> usize {
-        self.buffer.as_ref().map_or(0, |buffer| buffer.size() as usize)
+        self.buffer
+            .as_ref()
+            .map_or(0, |buffer| buffer.size() as usize)
     }
 }
