@@ -39,8 +39,8 @@ impl Shape {
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum DepthKind {
-    /// Distance from the camera, in metres if a [`Lens`](crate::Lens) is used. 0, negative values, NaN and
-    /// infinity mean that nothing is there, and count as far.
+    /// Distance from the camera, in metres if a [`Lens`](crate::Lens) is used. 0, negative values,
+    /// NaN and infinity mean that nothing is there, and count as far.
     #[default]
     Distance,
     /// Disparity from 0 (far) to 1 (near), as depth estimators write it.

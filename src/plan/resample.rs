@@ -37,8 +37,8 @@ impl Step {
     /// No resampling.
     pub const ONE: Self = Self { quarter_px: 4 };
 
-    /// 1.25 to 2.5 in quarters, then 3, 3.5, 4, 5, 6, 8, 10, 12 and so on. The cost of the convolution falls with
-    /// the cube of the step, so the first steps are close together.
+    /// 1.25 to 2.5 in quarters, then 3, 3.5, 4, 5, 6, 8, 10, 12 and so on. The cost of the
+    /// convolution falls with the cube of the step, so the first steps are close together.
     pub(super) fn ladder() -> impl Iterator<Item = Self> {
         let wide = (0..17).flat_map(|octave| [20, 24, 32].map(|quarters| quarters << octave));
         let quarters = [5, 6, 7, 8, 9, 10, 12, 14, 16].into_iter().chain(wide);

@@ -72,8 +72,8 @@ impl Pipelines {
                     layout: None,
                     module,
                     entry_point: None,
-                    // The shaders set what they read. Zeroing it all first is one thread's work, and
-                    // takes Mesa's GL minutes to compile.
+                    // The shaders set what they read. Zeroing it all first is one thread's work,
+                    // and takes Mesa's GL minutes to compile.
                     compilation_options: wgpu::PipelineCompilationOptions {
                         zero_initialize_workgroup_memory: false,
                         ..Default::default()
