@@ -15,19 +15,24 @@ impl Add<'_> {
     ) {
         let (rows, reach, length) = (self.rows, T - 1, Block::<S, B>::SAMPLES);
         let taps = &self.stencil.by_distance.as_chunks::<T>().0[..T];
-        let (margin, sums) = (reach * rows.channels, &mut self.sums[..rows.count + OPEN]);
+        // Slices of one length share one bounds check.
+        let readable = rows.samples.len() - 2 * reach * rows.channels;
+        let side = |pixels: usize| &rows.samples[pixels * rows.channels..][..readable];
+        let sides: [_; T] = std::array::from_fn(|x| [side(reach - x), side(reach + x)]);
+        let sums = self.sums;
         for at in rows.blocks(length) {
+            // The compiler keeps these in the registers only if it sees how many are touched.
             let mut open = [Block::<S, B>::zero(simd); OPEN];
-            for (sum, row) in open.iter_mut().zip(&*sums) {
+            for (sum, row) in open.iter_mut().zip(&sums[..OPEN]) {
                 *sum = Block::load(simd, &row[at..]);
             }
             for (index, finished) in sums[..rows.count].iter_mut().enumerate() {
-                let samples = &rows.samples[index * rows.stride + at..][..2 * margin + length];
+                let start = index * rows.stride + at;
                 let mut weighted = [Block::<S, B>::zero(simd); T];
-                for x in 0..T {
-                    let mut pair = Block::load(simd, &samples[margin - x * rows.channels..]);
+                for (x, [left, right]) in sides.iter().enumerate() {
+                    let mut pair = Block::load(simd, &left[start..]);
                     if x > 0 {
-                        pair = pair.plus(&samples[margin + x * rows.channels..]);
+                        pair = pair.plus(&right[start..]);
                     }
                     for (sum, taps) in weighted.iter_mut().zip(taps) {
                         sum.add_scaled(taps[x], &pair);
@@ -40,7 +45,7 @@ impl Add<'_> {
                 }
                 below.store(&mut finished[at..]);
             }
-            for (sum, row) in open.iter().zip(&mut sums[rows.count..]) {
+            for (sum, row) in open.iter().zip(&mut sums[rows.count..][..OPEN]) {
                 sum.store(&mut row[at..]);
             }
         }
