@@ -94,10 +94,9 @@ impl<'a> Convolver<'a> {
 /// Moves the unfinished rows of a column to its top, and clears those after them up to `rows`.
 #[inline(always)]
 fn advance(sums: &mut [[f32; COLUMN]], rows: usize) {
-    for row in 0..rows {
-        // Rows of a known length are moved inline. A library call would cost as much as the move.
-        sums[row] = sums.get(row + BATCH_ROWS).copied().unwrap_or([0.0; COLUMN]);
-    }
+    let unfinished = sums.len() - BATCH_ROWS;
+    sums.copy_within(BATCH_ROWS.., 0);
+    sums[unfinished..rows].as_flattened_mut().fill(0.0);
 }
 
 #[inline(always)]

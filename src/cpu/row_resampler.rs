@@ -12,55 +12,45 @@ use crate::plan::{SPLINE_TAPS, Step};
 pub(super) const SLACK: usize = 4;
 
 /// Weights that make each pixel of one row from a run of pixels in another.
-///
-/// They repeat: four coarse samples span a whole number of pixels. Going through the row once for
-/// each place in that period keeps the weights in registers.
 pub(super) struct RowResampler {
-    /// For each place in the period, the first input sample and the weights.
-    phases: Vec<(usize, Vec<f32>)>,
-    /// The input pixels in a period.
-    period: usize,
-    outputs: usize,
+    /// For each output pixel, the first input sample of its run.
+    starts: Vec<usize>,
+    /// `taps` of them for each output pixel.
+    weights: Vec<f32>,
+    taps: usize,
     channels: usize,
 }
 
 impl RowResampler {
     pub fn shrinking(step: Step, samples: Range<isize>, channels: usize) -> Self {
-        let origin = step.pixels_of(samples.clone()).start;
-        let phase = |sample: isize| {
-            let pixels = step.pixels_of(sample..sample + 1);
-            let weight = |pixel: isize| {
+        let pixels_of = |sample: isize| step.pixels_of(sample..sample + 1);
+        let weights_of = |sample: isize| {
+            pixels_of(sample).map(move |pixel| {
                 let (first, weights) = step.weights(pixel);
                 (weights[(sample - first) as usize] / step.px()) as f32
-            };
-            (
-                (pixels.start - origin) as usize * channels,
-                pixels.map(weight).collect(),
-            )
+            })
         };
-        Self {
-            outputs: samples.len(),
-            phases: samples.take(4).map(phase).collect(),
-            period: step.quarter_px,
-            channels,
-        }
+        // Four coarse samples span a whole number of pixels.
+        let period = samples.clone().take(4).flat_map(weights_of).collect();
+        let firsts = samples.map(|sample| pixels_of(sample).start).collect();
+        Self::new(firsts, period, pixels_of(0).len(), channels)
     }
 
     pub fn enlarging(step: Step, pixels: Range<isize>, channels: usize) -> Self {
-        let origin = step.samples_of(pixels.clone()).start;
-        let phase = |pixel: isize| {
-            let (first, weights) = step.weights(pixel);
-            (
-                (first - origin) as usize * channels,
-                weights.map(|weight| weight as f32).to_vec(),
-            )
-        };
-        // The shortest period makes the longest loops.
-        let shorter = 1 << step.quarter_px.trailing_zeros().min(2);
+        let weights_of = |pixel: isize| step.weights(pixel).1.map(|weight| weight as f32);
+        let period = pixels.clone().take(step.quarter_px).flat_map(weights_of);
+        let firsts = pixels.map(|pixel| step.samples_of(pixel..pixel + 1).start);
+        Self::new(firsts.collect(), period.collect(), SPLINE_TAPS, channels)
+    }
+
+    /// `firsts` are where the runs start, in pixels, and their weights repeat after `period`.
+    fn new(firsts: Vec<isize>, period: Vec<f32>, taps: usize, channels: usize) -> Self {
+        let start = |first: &isize| (first - firsts[0]) as usize * channels;
+        let weights = period.iter().cycle().take(firsts.len() * taps);
         Self {
-            outputs: pixels.len(),
-            phases: pixels.take(step.quarter_px / shorter).map(phase).collect(),
-            period: SPLINE_TAPS / shorter,
+            starts: firsts.iter().map(start).collect(),
+            weights: weights.copied().collect(),
+            taps,
             channels,
         }
     }
@@ -91,58 +81,42 @@ impl WithSimd for Apply<'_> {
 impl RowResampler {
     #[inline(always)]
     fn with_channels<S: Simd, const C: usize>(&self, from: &[f32], to: &mut [f32]) {
-        let to = &mut to.as_chunks_mut::<C>().0[..self.outputs];
-        for (index, (first, weights)) in self.phases.iter().enumerate() {
-            let (from, to) = (&from[*first..], &mut to[index..]);
-            // Known lengths let the compiler unroll the loops that matter.
-            match weights.len() {
-                4 => self.phase::<S, C>(&weights[..4], from, to),
-                5 => self.phase::<S, C>(&weights[..5], from, to),
-                6 => self.phase::<S, C>(&weights[..6], from, to),
-                7 => self.phase::<S, C>(&weights[..7], from, to),
-                8 => self.phase::<S, C>(&weights[..8], from, to),
-                9 => self.phase::<S, C>(&weights[..9], from, to),
-                10 => self.phase::<S, C>(&weights[..10], from, to),
-                12 => self.phase::<S, C>(&weights[..12], from, to),
-                14 => self.phase::<S, C>(&weights[..14], from, to),
-                _ => self.long_phase::<S, C>(weights, from, to),
-            }
+        // Known lengths let the compiler unroll the loops that matter.
+        match self.taps {
+            4 => self.short_runs::<S, C, 4>(from, to),
+            5 => self.short_runs::<S, C, 5>(from, to),
+            6 => self.short_runs::<S, C, 6>(from, to),
+            7 => self.short_runs::<S, C, 7>(from, to),
+            8 => self.short_runs::<S, C, 8>(from, to),
+            9 => self.short_runs::<S, C, 9>(from, to),
+            10 => self.short_runs::<S, C, 10>(from, to),
+            12 => self.short_runs::<S, C, 12>(from, to),
+            14 => self.short_runs::<S, C, 14>(from, to),
+            _ => self.long_runs::<S, C>(from, to),
         }
     }
 
     #[inline(always)]
-    fn phase<S: Simd, const C: usize>(&self, weights: &[f32], from: &[f32], to: &mut [[f32; C]]) {
-        let runs = from
-            .windows((weights.len() - 1) * C + 4)
-            .step_by(self.period * C);
-        for (to, run) in to.iter_mut().step_by(self.phases.len()).zip(runs) {
+    fn short_runs<S: Simd, const C: usize, const TAPS: usize>(&self, from: &[f32], to: &mut [f32]) {
+        let runs = self.starts.iter().zip(self.weights.as_chunks::<TAPS>().0);
+        for (pixel, (&start, weights)) in runs.enumerate() {
+            let run = &from[start..][..(TAPS - 1) * C + 4];
             let mut sum = [0.0; 4];
             for (tap, weight) in weights.iter().enumerate() {
                 add_pixel::<S>(&mut sum, *weight, &run[tap * C..]);
             }
-            store(to, sum);
+            store(&mut to[pixel * C..], sum);
         }
     }
 
-    /// With four sums, so that no addition waits for the one before. The length divides by four.
+    /// With four sums, so that no addition waits for the one before. The taps divide by four.
     #[inline(always)]
-    fn long_phase<S: Simd, const C: usize>(
-        &self,
-        weights: &[f32],
-        from: &[f32],
-        to: &mut [[f32; C]],
-    ) {
-        let runs = from
-            .windows((weights.len() - 1) * C + 4)
-            .step_by(self.period * C);
-        for (to, run) in to.iter_mut().step_by(self.phases.len()).zip(runs) {
+    fn long_runs<S: Simd, const C: usize>(&self, from: &[f32], to: &mut [f32]) {
+        let runs = self.starts.iter().zip(self.weights.chunks(self.taps));
+        for (pixel, (&start, weights)) in runs.enumerate() {
             let mut sums = [[0.0; 4]; 4];
-            for (weights, run) in weights
-                .as_chunks::<4>()
-                .0
-                .iter()
-                .zip(run.windows(3 * C + 4).step_by(4 * C))
-            {
+            for (four, weights) in weights.as_chunks::<4>().0.iter().enumerate() {
+                let run = &from[start + four * 4 * C..][..3 * C + 4];
                 for (tap, sum) in sums.iter_mut().enumerate() {
                     add_pixel::<S>(sum, weights[tap], &run[tap * C..]);
                 }
@@ -151,7 +125,7 @@ impl RowResampler {
             for other in rest {
                 add_pixel::<S>(&mut sum, 1.0, &other);
             }
-            store(to, sum);
+            store(&mut to[pixel * C..], sum);
         }
     }
 }
@@ -163,7 +137,8 @@ fn add_pixel<S: Simd>(sum: &mut [f32; 4], weight: f32, pixel: &[f32]) {
     }
 }
 
+/// All four, which the next pixel partly replaces. With three, the compiler splits the vector.
 #[inline(always)]
-fn store<const C: usize>(to: &mut [f32; C], sum: [f32; 4]) {
-    to.copy_from_slice(&sum[..C]);
+fn store(to: &mut [f32], sum: [f32; 4]) {
+    to[..4].copy_from_slice(&sum);
 }
