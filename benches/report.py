@@ -3,7 +3,7 @@
     pip install -r benches/requirements.txt
     python benches/report.py [SECTION...]
 
-It needs Linux and an idle machine. ROUNDEL names a built command; without it, cargo builds one.
+It needs Linux, GNU time and an idle machine. ROUNDEL names a built command; without it, cargo builds one.
 """
 
 import json
@@ -87,20 +87,23 @@ def plot(times: dict[str, dict[int, float]]) -> None:
 
 
 def cpu() -> str:
-    manifest = "benches/peers/Cargo.toml"
-    peers = json.loads(output("cargo", "run", "--release", "--manifest-path", manifest, *RADII_PX))
-    rounds = [
-        {px: (bench("--backend", "cpu", "--radius", px), opencv_ms(px)) for px in RADII_PX}
-        for _ in range(ROUNDS)
-    ]
+    run_peers = ("cargo", "run", "--release", "--manifest-path", "benches/peers/Cargo.toml")
+    peers, rounds = [], []
+    for _ in range(ROUNDS):
+        peers.append(json.loads(output(*run_peers, *RADII_PX)))
+        rounds.append(
+            {px: (bench("--backend", "cpu", "--radius", px), opencv_ms(px)) for px in RADII_PX}
+        )
     times = {
         "roundel": {px: min(each[px][0]["best_ms"] for each in rounds) for px in RADII_PX},
         "OpenCV": {px: min(each[px][1] for each in rounds) for px in RADII_PX},
-        **{name: {int(px): ms for px, ms in peers[name].items()} for name in ("libblur", "bokeh")},
     }
+    for name in ("libblur", "bokeh"):
+        times[name] = {int(px): min(each[name][px] for each in peers) for px in peers[0][name]}
     plot(times)
 
-    peak_per_s, copy_ms = peers["peak_multiply_adds_per_s"], peers["copy_ms"]
+    peak_per_s = max(each["peak_multiply_adds_per_s"] for each in peers)
+    copy_ms = min(each["copy_ms"] for each in peers)
     rows = []
     for px, ms in times["roundel"].items():
         ours = rounds[0][px][0]
