@@ -161,15 +161,14 @@ fn draw(step: Step, terms: &[Term], light: isize, offsets: &[isize]) -> Vec<Vec<
     let samples = step.samples_of(light + offsets[0]..light + offsets[offsets.len() - 1] + 1);
     let enlarging: Vec<_> = offsets.iter().map(|x| step.weights(light + x)).collect();
     let draw_one = |term: &Term| {
-        let blurred_at = |sample: isize| {
-            let parts = (first..)
-                .zip(shrunk)
-                .map(|(i, w)| w * tap(term, sample - i));
-            parts.sum::<f64>() / step.px()
-        };
-        let blurred: Vec<f64> = samples.clone().map(blurred_at).collect();
+        let distances = samples.start - first + 1 - SPLINE_TAPS as isize..samples.end - first;
+        let taps: Vec<f64> = distances.map(|distance| tap(term, distance)).collect();
+        let mut blurred = vec![0.0; samples.len()];
+        for (shift, weight) in shrunk.iter().rev().enumerate() {
+            add_scaled(&mut blurred, weight / step.px(), &taps[shift..]);
+        }
         let enlarged = |(first, weights): &(isize, [f64; SPLINE_TAPS])| {
-            let near = &blurred[(first - samples.start) as usize..];
+            let near = &blurred[(first - samples.start) as usize..][..SPLINE_TAPS];
             weights.iter().zip(near).map(|(w, v)| w * v).sum()
         };
         enlarging.iter().map(enlarged).collect()

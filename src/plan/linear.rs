@@ -10,7 +10,14 @@ const NEGLIGIBLE: f64 = 1e-7;
 
 /// The inner product of two whole rows, given from the centre outward.
 fn dot(a: &[f64], b: &[f64]) -> f64 {
-    2.0 * a.iter().zip(b).map(|(a, b)| a * b).sum::<f64>() - a[0] * b[0]
+    // Several sums, so that no addition waits for the one before.
+    let mut sums = [0.0; 8];
+    let ((a_blocks, a_rest), (b_blocks, b_rest)) = (a.as_chunks::<8>(), b.as_chunks::<8>());
+    for (a, b) in a_blocks.iter().zip(b_blocks) {
+        sums = std::array::from_fn(|i| sums[i] + a[i] * b[i]);
+    }
+    let rest = a_rest.iter().zip(b_rest).map(|(a, b)| a * b);
+    2.0 * rest.chain(sums).sum::<f64>() - a[0] * b[0]
 }
 
 #[inline(always)]

@@ -19,6 +19,7 @@ pub(crate) struct Step {
 }
 
 /// The uniform B-spline of `N` taps: its weights at a point `fraction` past tap `N / 2 - 1`.
+#[inline(always)]
 fn spline<const N: usize>(fraction: f64) -> [f64; N] {
     let mut weights = [0.0; N];
     weights[0] = 1.0;
@@ -97,7 +98,7 @@ impl Step {
             let mut right = vec![0.0; reach as usize + BOTH];
             for (pixel, (sample, weights)) in located.iter().enumerate() {
                 let tap = term.taps[pixel] * if pixel == 0 { 0.5 } else { 1.0 };
-                super::linear::add_scaled(&mut right[*sample..], tap, weights);
+                super::linear::add_scaled(&mut right[*sample..][..BOTH], tap, weights);
             }
             let from_right = |sample: isize| {
                 usize::try_from(sample + SPLINE_TAPS as isize - 1).map_or(0.0, |i| right[i])
