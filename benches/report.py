@@ -130,6 +130,10 @@ def scaling() -> str:
     for quality in ("best", "realtime"):
         ms = cpu_ms("--dof", quality, "--radius", 64)
         rows.append([f"Depth of field at 1080p, radii up to 64, `{quality}`", f"{ms:.0f} ms"])
+    for kernel in ("disc-5", "disc-8", "flat-8"):
+        example = ("cargo", "run", "--release", "--example", "plan_time", kernel)
+        ms = min(float(output(*example)) for _ in range(ROUNDS))
+        rows.append([f"The slowest plan to make, up to radius 256, `{kernel}`", f"{ms:.2f} ms"])
     return table(["Measure", "Result"], rows)
 
 
