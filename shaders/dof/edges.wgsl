@@ -11,16 +11,17 @@ fn staged_px(in_cell: vec2i) -> f32 {
     return radii_px[(in_cell.y + MARGIN) * SIDE + in_cell.x + MARGIN];
 }
 
-// The radii of the pixels to the left, to the right, above and below.
-fn beside_px(at: vec2i) -> vec4f {
+// The radii of the pixels this far to the left, to the right, above and below.
+fn beside_px(at: vec2i, away: i32) -> vec4f {
     return vec4f(
-        staged_px(at - vec2i(1, 0)), staged_px(at + vec2i(1, 0)),
-        staged_px(at - vec2i(0, 1)), staged_px(at + vec2i(0, 1)),
+        staged_px(at - vec2i(away, 0)), staged_px(at + vec2i(away, 0)),
+        staged_px(at - vec2i(0, away)), staged_px(at + vec2i(0, away)),
     );
 }
 
 fn slope_at(in_cell: vec2i) -> f32 {
-    let steps = abs(beside_px(in_cell) - staged_px(in_cell));
+    let next_px = beside_px(in_cell, 1);
+    let steps = min(abs(next_px - staged_px(in_cell)), abs(beside_px(in_cell, 2) - next_px));
     return min(steps.x, steps.y) + min(steps.z, steps.w);
 }
 
@@ -59,7 +60,7 @@ fn split(cell_corner: vec2i, in_cell: vec2i) -> Layers {
         let offset = vec2i(index % 5, index / 5) - 2;
         let at = in_cell + offset;
         let is_far = staged_px(at) > middle_px;
-        let pure = all((beside_px(at) > vec4f(middle_px)) == vec4<bool>(is_far));
+        let pure = all((beside_px(at, 1) > vec4f(middle_px)) == vec4<bool>(is_far));
         let weight = select(0.02, 1.0, pure) / f32(1 + dot(offset, offset));
         let sides = select(vec2f(weight, 0.0), vec2f(0.0, weight), is_far);
         let other = colour_at(cell_corner + at, staged_px(at)) - colour;

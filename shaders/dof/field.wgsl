@@ -7,6 +7,7 @@
 
 // Coverage below this is rounding noise, and fades out instead of being divided by.
 const LEAST_COVERAGE = 1e-7;
+const LEAST_OPACITY_OF_A_GAP = 0.1;
 
 struct Field {
     colour: vec4f,
@@ -44,7 +45,19 @@ fn composite(thread: i32, corner: vec2i) -> array<Field, 4> {
         }
     }
     start_survey(thread);
-    for (var index = 0; index < params.slice_count; index++) {
+    // Gaps are closed at full resolution, after what is nearly sharp.
+    let nearly_sharp = i32(ceil((2.0 - SHARP_PX) / params.step_px));
+    let gaps_before = min(params.first_slice + nearly_sharp + 1, params.slice_count);
+    for (var index = 0; index <= params.slice_count; index++) {
+        if params.level == 0 && index == gaps_before {
+            for (var row = 0; row < 4; row++) {
+                let scale = 1.0 / max(fields[row].opacity, LEAST_OPACITY_OF_A_GAP);
+                fields[row] = Field(fields[row].colour * scale, fields[row].opacity * scale);
+            }
+        }
+        if index == params.slice_count {
+            break;
+        }
         let slice = params.first_slice + index * params.slice_step;
         let disc = vec2i(taps[abs(slice)].xy);
         let word = word_of(slice);

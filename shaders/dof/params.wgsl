@@ -40,6 +40,9 @@ struct Params {
 
 @group(0) @binding(0) var<uniform> params: Params;
 
+// The radius of slice 0. A disc this small lies within its own pixel.
+const SHARP_PX = 0.4;
+
 fn level_size(level: i32) -> vec2i {
     return ((params.size - 1) >> vec2u(u32(level))) + 1;
 }

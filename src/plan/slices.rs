@@ -41,6 +41,11 @@ impl Spacing {
         (even + octaves * self.per_octave).copysign(radius_px)
     }
 
+    /// The last slice of what is too near the focus for its background to be guessed.
+    pub fn last_nearly_sharp(&self) -> usize {
+        ((2.0 - Self::SHARP_PX) / self.step_px).ceil() as usize
+    }
+
     pub fn radius_px(&self, slice: usize) -> f64 {
         let (step_px, knee_px) = (f64::from(self.step_px), f64::from(self.knee_px));
         let even_px = f64::from(Self::SHARP_PX) + slice as f64 * step_px;

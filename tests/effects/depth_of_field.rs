@@ -132,6 +132,38 @@ fn a_steep_floor_shows_no_line_at_the_focus() {
     }
 }
 
+// The wire has the background's colour, so it must not show. A gap behind it would draw in the
+// light of the disc, as a row of sparks.
+#[test]
+fn a_thin_wire_in_front_leaves_no_trace_in_a_disc() {
+    type Wire = fn(usize, usize) -> bool;
+    let wires: [Wire; 3] = [|_, y| y == 46, |x, y| x == y + 8, |x, y| x / 2 + 26 == y];
+    let is_lamp = |x: usize, y: usize| (x, y) == (40, 40);
+    let source = map(80, 80, |x, y| if is_lamp(x, y) { 1000.0 } else { 0.1 });
+    for (name, mut renderer) in fast_paths() {
+        for quality in QUALITIES {
+            let mut with = |wire: Wire, wire_px: f32| {
+                let radii = map(80, 80, |x, y| match (is_lamp(x, y), wire(x, y)) {
+                    (true, _) => -24.0,
+                    (_, true) => wire_px,
+                    _ => 0.0,
+                });
+                focused(&mut renderer, &by_radius(quality), &source, &radii)
+            };
+            let alone = with(|_, _| false, 0.0);
+            for (index, wire) in wires.into_iter().enumerate() {
+                for wire_px in [-24.0, -4.0, -1.5] {
+                    let error = max_error(&with(wire, wire_px), &alone);
+                    assert!(
+                        error < 1e-3,
+                        "{name} {quality:?} {index} {wire_px}: {error}"
+                    );
+                }
+            }
+        }
+    }
+}
+
 #[test]
 fn the_cpu_is_close_to_the_reference() {
     let (source, radii) = scene(Shape::new(96, 64, 3), 12.0);

@@ -13,6 +13,7 @@ use super::slice::{Planes, footprint, touched};
 use crate::cpu::Cpu;
 use crate::cpu::stencil::{COLUMN, Rows, Stencil};
 use crate::cpu::vectorised;
+use crate::cpu::vectors::larger;
 use crate::plan::DepthPlan;
 use crate::region::{DepthJob, Rect};
 
@@ -20,6 +21,9 @@ const TILE_ROWS: usize = 64;
 
 /// Coverage below this is rounding noise, and fades out instead of being divided by.
 const LEAST_COVERAGE: f32 = 1e-7;
+
+/// Less opacity than this is the fringe of a surface, and not a gap in it.
+const LEAST_OPACITY_OF_A_GAP: f32 = 0.1;
 
 #[derive(Clone, Copy, PartialEq)]
 enum Order {
@@ -94,6 +98,7 @@ impl Cpu {
         let near = scene.field(&near_levels, -1, Order::Under);
         let far = scene.field(&far_levels, 1, Order::Over);
         let slices = 1 - near_levels[0].end as isize..far_levels[0].end as isize;
+        let nearly_sharp = (-(plan.ladder.spacing.last_nearly_sharp() as isize)).max(slices.start);
 
         let (window, channels) = (layers.window, layers.channels);
         let tiles = region
@@ -103,6 +108,13 @@ impl Cpu {
             let mut sum = scene.start(far.as_ref(), tile);
             for slice in slices.clone().rev() {
                 scene.add_slice(slice, 0, tile, Order::Over, &mut sum);
+                if slice == nearly_sharp {
+                    vectorised(
+                        self.arch,
+                        #[inline(always)]
+                        || close_gaps(&mut sum.samples, channels),
+                    );
+                }
             }
             let near = scene.start(near.as_ref(), tile);
             let (mut buffer, mut fallback) = ([0.0; 4 * COLUMN], [0.0; 4]);
@@ -132,6 +144,23 @@ impl Cpu {
                     });
             }
         });
+    }
+}
+
+/// An edge just before the focus turns see-through with nothing behind it. That gap is closed
+/// before nearer slices are added, or their light would be stretched to fill it.
+#[inline(always)]
+fn close_gaps(sum: &mut [f32], channels: usize) {
+    for row in sum.as_chunks_mut::<COLUMN>().0.chunks_mut(channels + 1) {
+        let mut scale = row[channels];
+        for scale in &mut scale {
+            *scale = 1.0 / larger(*scale, LEAST_OPACITY_OF_A_GAP);
+        }
+        for plane in row {
+            for x in 0..COLUMN {
+                plane[x] *= scale[x];
+            }
+        }
     }
 }
 

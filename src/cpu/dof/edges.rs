@@ -111,13 +111,21 @@ impl<'a> Band<'a> {
         self.radii(y)[(x + MARGIN as isize) as usize]
     }
 
-    /// How fast the radius changes along both axes together. Each counts its gentler side, so
-    /// that an edge is no slope.
+    /// How fast the radius changes along both axes together. Each counts the gentlest of its
+    /// four nearest steps, so that neither an edge nor a wire's two edges are a slope.
     #[inline(always)]
     pub fn slope(&self, x: isize, y: isize) -> f32 {
-        let step =
-            |dx: isize, dy: isize| (self.radius_px(x + dx, y + dy) - self.radius_px(x, y)).abs();
-        smaller(step(-1, 0), step(1, 0)) + smaller(step(0, -1), step(0, 1))
+        self.gentlest_step(x, y, 1, 0) + self.gentlest_step(x, y, 0, 1)
+    }
+
+    #[inline(always)]
+    fn gentlest_step(&self, x: isize, y: isize, dx: isize, dy: isize) -> f32 {
+        let (mut last_px, mut least_px) = (self.radius_px(x - 2 * dx, y - 2 * dy), f32::MAX);
+        for along in -1..3 {
+            let radius_px = self.radius_px(x + along * dx, y + along * dy);
+            (last_px, least_px) = (radius_px, smaller((radius_px - last_px).abs(), least_px));
+        }
+        least_px
     }
 
     /// The interleaved colours of a cell's pixels from (`left`, `y`) on.
