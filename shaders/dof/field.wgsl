@@ -33,10 +33,25 @@ fn over(front: Field, back: Field) -> Field {
     return Field(front.colour + through * back.colour, front.opacity + through * back.opacity);
 }
 
+// Slices that step away from the camera go under what is there.
+fn with_slice(field: Field, blurred: Sample) -> Field {
+    let share = 1.0 / max(blurred[2].y, LEAST_COVERAGE);
+    let own = Field(colour_of(blurred) * share, blurred[2].x * share);
+    if params.slice_step < 0 {
+        return over(own, field);
+    }
+    return over(field, own);
+}
+
+fn without_gap(field: Field) -> Field {
+    let scale = 1.0 / max(field.opacity, LEAST_OPACITY_OF_A_GAP);
+    return Field(field.colour * scale, field.opacity * scale);
+}
+
 // Which of this dispatch's slices `fetch` reads.
 var<private> current: i32;
 
-// The thread's four outputs. Slices that step away from the camera go under what is there.
+// The thread's four outputs.
 fn composite(thread: i32, corner: vec2i) -> array<Field, 4> {
     var fields = array<Field, 4>();
     if params.has_coarser != 0 {
@@ -45,19 +60,7 @@ fn composite(thread: i32, corner: vec2i) -> array<Field, 4> {
         }
     }
     start_survey(thread);
-    // Gaps are closed at full resolution, after what is nearly sharp.
-    let nearly_sharp = i32(ceil((2.0 - SHARP_PX) / params.step_px));
-    let gaps_before = min(params.first_slice + nearly_sharp + 1, params.slice_count);
-    for (var index = 0; index <= params.slice_count; index++) {
-        if params.level == 0 && index == gaps_before {
-            for (var row = 0; row < 4; row++) {
-                let scale = 1.0 / max(fields[row].opacity, LEAST_OPACITY_OF_A_GAP);
-                fields[row] = Field(fields[row].colour * scale, fields[row].opacity * scale);
-            }
-        }
-        if index == params.slice_count {
-            break;
-        }
+    for (var index = 0; index < params.slice_count; index++) {
         let slice = params.first_slice + index * params.slice_step;
         let disc = vec2i(taps[abs(slice)].xy);
         let word = word_of(slice);
@@ -67,18 +70,16 @@ fn composite(thread: i32, corner: vec2i) -> array<Field, 4> {
         if thread == 0 {
             present = atomicExchange(&surveyed[word], 0u) & bit_of(slice);
         }
-        if workgroupUniformLoad(&present) == 0u {
-            continue;
+        if workgroupUniformLoad(&present) != 0u {
+            current = index;
+            var blurred = convolve(thread, corner, disc.y, disc.x);
+            for (var row = 0; row < 4; row++) {
+                fields[row] = with_slice(fields[row], blurred[row]);
+            }
         }
-        current = index;
-        var blurred = convolve(thread, corner, disc.y, disc.x);
-        for (var row = 0; row < 4; row++) {
-            let share = 1.0 / max(blurred[row][2].y, LEAST_COVERAGE);
-            let own = Field(colour_of(blurred[row]) * share, blurred[row][2].x * share);
-            if params.slice_step < 0 {
-                fields[row] = over(own, fields[row]);
-            } else {
-                fields[row] = over(fields[row], own);
+        if slice == params.gap_slice {
+            for (var row = 0; row < 4; row++) {
+                fields[row] = without_gap(fields[row]);
             }
         }
     }

@@ -36,12 +36,11 @@ struct Params {
     has_near: i32,
     // The nearness of a distance that is not above 0.
     nearness_of_none: f32,
+    // The slice after which gaps are closed. No coarse level holds it.
+    gap_slice: i32,
 }
 
 @group(0) @binding(0) var<uniform> params: Params;
-
-// The radius of slice 0. A disc this small lies within its own pixel.
-const SHARP_PX = 0.4;
 
 fn level_size(level: i32) -> vec2i {
     return ((params.size - 1) >> vec2u(u32(level))) + 1;

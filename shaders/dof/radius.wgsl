@@ -5,6 +5,9 @@
 
 const MAX_NEARNESS = 1e15;
 
+// The radius of slice 0. A disc this small lies within its own pixel.
+const SHARP_PX = 0.4;
+
 // Negative in front of the focus. Past the picture's edge, that of the nearest pixel inside it.
 fn radius_px(pixel: vec2i) -> f32 {
     // The last argument is the mip level, or the sample of a multisampled texture.

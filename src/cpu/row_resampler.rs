@@ -33,7 +33,7 @@ impl RowResampler {
         // Four coarse samples span a whole number of pixels.
         let period = samples.clone().take(4).flat_map(weights_of).collect();
         let firsts = samples.map(|sample| pixels_of(sample).start).collect();
-        Self::new(firsts, period, pixels_of(0).len(), channels)
+        Self::new(firsts, period, step.quarter_px, channels)
     }
 
     pub fn enlarging(step: Step, pixels: Range<isize>, channels: usize) -> Self {

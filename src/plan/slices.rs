@@ -19,6 +19,9 @@ const MAX_REACH: f32 = 24.0;
 /// Nothing sensible can be guessed from farther than 256 pixels, and tiles would need wide margins.
 const MAX_BACKGROUND_LEVELS: usize = 8;
 
+/// Up to this radius, things are too near the focus for their background to be guessed.
+const NEARLY_SHARP_PX: f32 = 2.0;
+
 /// The radii of the slices: evenly spaced near the focus, and then in a fixed ratio.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Spacing {
@@ -39,11 +42,6 @@ impl Spacing {
         let even = (size_px.min(self.knee_px) - Self::SHARP_PX).max(0.0) / self.step_px;
         let octaves = log2((size_px / self.knee_px).max(1.0));
         (even + octaves * self.per_octave).copysign(radius_px)
-    }
-
-    /// The last slice of what is too near the focus for its background to be guessed.
-    pub fn last_nearly_sharp(&self) -> usize {
-        ((2.0 - Self::SHARP_PX) / self.step_px).ceil() as usize
     }
 
     pub fn radius_px(&self, slice: usize) -> f64 {
@@ -189,6 +187,11 @@ impl DepthPlan {
         (0..=levels[last])
             .map(|level| end(level)..end(level + 1))
             .collect()
+    }
+
+    /// The slice after which gaps are closed: the nearest that is nearly sharp and on level 0.
+    pub fn gap_slice(&self) -> isize {
+        1 - self.levels(self.near_px.min(NEARLY_SHARP_PX))[0].end as isize
     }
 
     /// How many halvings of the image are needed to guess what the foreground hides.

@@ -37,6 +37,9 @@ struct Params {
     has_coarser: i32,
     has_near: i32,
     nearness_of_none: f32,
+    gap_slice: i32,
+    /// WGSL rounds the size up to that of a `vec2`.
+    padding: i32,
 }
 
 const SURFACE_BYTES: usize = 5 * size_of::<f32>();
@@ -97,6 +100,7 @@ impl DiscTaps {
             per_octave: spacing.per_octave,
             highlight_stops: plan.highlight_stops,
             background_levels: plan.background_levels() as i32,
+            gap_slice: plan.gap_slice() as i32,
             ..Params::zeroed()
         };
         let mut steps = Steps {

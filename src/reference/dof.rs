@@ -46,10 +46,10 @@ pub(crate) fn depth_of_field(
     // Premultiplied colour and opacity, built up from the back.
     let mut picture = vec![[0.0; 5]; width * height];
     let slices = -(plan.last_slice(plan.near_px) as isize)..=plan.last_slice(plan.far_px) as isize;
-    let nearly_sharp = -(plan.ladder.spacing.last_nearly_sharp() as isize);
+    let gap_slice = plan.gap_slice();
     for slice in slices.rev() {
         // What is nearly sharp has no background, and closes its own gaps.
-        if slice == nearly_sharp - 1 {
+        if slice == gap_slice - 1 {
             for pixel in &mut picture {
                 *pixel = pixel.map(|value| value / f64::max(pixel[4], 0.1));
             }

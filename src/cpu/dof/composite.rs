@@ -98,7 +98,7 @@ impl Cpu {
         let near = scene.field(&near_levels, -1, Order::Under);
         let far = scene.field(&far_levels, 1, Order::Over);
         let slices = 1 - near_levels[0].end as isize..far_levels[0].end as isize;
-        let nearly_sharp = (-(plan.ladder.spacing.last_nearly_sharp() as isize)).max(slices.start);
+        let gap_slice = plan.gap_slice();
 
         let (window, channels) = (layers.window, layers.channels);
         let tiles = region
@@ -108,7 +108,7 @@ impl Cpu {
             let mut sum = scene.start(far.as_ref(), tile);
             for slice in slices.clone().rev() {
                 scene.add_slice(slice, 0, tile, Order::Over, &mut sum);
-                if slice == nearly_sharp {
+                if slice == gap_slice {
                     vectorised(
                         self.arch,
                         #[inline(always)]
